@@ -1,0 +1,21 @@
+"""How problems are minimised and checked. The names below are the public interface."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "1.0.0"
+
+# Loaded on first use, so that the command line starts without NumPy or Numba.
+_HOMES = {
+    "minimize": "lab.optimize",
+    "run_study": "lab.experiment.api",
+    "Task": "lab.core.task",
+    "BudgetSpent": "lab.core.task",
+}
+__all__ = ["BudgetSpent", "Task", "minimize", "run_study"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'lab' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

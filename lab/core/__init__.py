@@ -1,0 +1,1 @@
+"""The shared auxiliary layer: the task, bounds handling, random numbers and populations."""
