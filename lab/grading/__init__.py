@@ -1,0 +1,1 @@
+"""Checking and grading submissions: verify, grade, and the students' check, new and submit."""
