@@ -1,0 +1,163 @@
+"""Writing a results folder, so that it opens whenever the writer is stopped.
+
+Rows are appended as runs finish. Whole files are written beside their place and renamed into it.
+"""
+
+import os
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from lab.experiment import manifest as manifests
+from lab.experiment.manifest import Manifest
+from lab.experiment.records import Failure, History, Run
+from lab.experiment.results import UNFINISHED, Results, open_results
+from lab.experiment.study import RunKey
+from lab.experiment.summary import summarise
+from lab.experiment.tables import FAILURES, HISTORIES, RUNS, SUMMARY, Table
+from problems.errors import InputError
+
+LOCK = ".lock"
+DATA_FILES = (manifests.FILE, RUNS.file, SUMMARY.file, HISTORIES.file, FAILURES.file)
+_SECONDS_BETWEEN_SYNCS = 10.0  # what a power cut can cost; a killed process loses nothing appended
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Be the only process that writes to `folder`, which is created if need be. May be nested."""
+    from filelock import FileLock, Timeout
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        # The system drops this lock when its process dies, so it is never left behind.
+        lock = FileLock(folder.resolve() / LOCK, is_singleton=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"another heurlab process is writing to {folder}. Wait for it to end, or use another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Store:
+    """The content of a folder in memory. Write only while the folder is `locked`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = Manifest()
+        self.runs: dict[RunKey, Run] = {}
+        self.histories: dict[RunKey, History] = {}
+        self.failures: dict[RunKey, Failure] = {}
+        self._synced = time.monotonic()
+        if (folder / manifests.FILE).exists():
+            self._load(open_results(folder))
+            return
+        for name in (*DATA_FILES, "report/report.tex", "report/__init__.py"):
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder} holds a {name} but no {manifests.FILE}, so it is not a results folder and "
+                    "nothing in it was touched. Choose another folder."
+                )
+
+    def _load(self, results: Results) -> None:
+        if results.foreign_columns:
+            raise InputError(
+                f"{self.folder / RUNS.file} has the added column {results.foreign_columns[0]!r}, which "
+                "would be lost. Keep your columns in a copy of the file, or use another folder."
+            )
+        self.manifest = results.manifest
+        for run in results.rows:
+            if self.runs.setdefault(run.key, run) is not run:
+                raise InputError(f"{self.folder / RUNS.file} has two rows for {run.key}. Delete one.")
+        self.histories = dict(results.history_rows)
+        self.failures = {failure.key: failure for failure in results.failures}
+
+    def discard(self, keys: Iterable[RunKey]) -> None:
+        """Forget runs, in memory until the next `save`."""
+        for key in list(keys):
+            for rows in (self.runs, self.histories, self.failures):
+                rows.pop(key, None)
+
+    def begin(self) -> None:
+        """Get ready to `append`: the plan is on disk, and every table ends in a whole line."""
+        self.save(finished=False)
+        (self.folder / UNFINISHED).touch()
+
+    def append(self, runs: Sequence[Run], histories: Sequence[History], failures: Sequence[Failure]) -> None:
+        sync = time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS
+        # Histories go first: a run counts as done once it has its row in runs.csv.
+        self._append(HISTORIES, histories, sync)
+        self._append(RUNS, runs, sync)
+        self._append(FAILURES, failures, sync)
+        self.histories.update((row.key, row) for row in histories)
+        self.runs.update((row.key, row) for row in runs)
+        self.failures.update((row.key, row) for row in failures)
+        if sync:
+            self._synced = time.monotonic()
+
+    def _append(self, table: Table[Any], rows: Sequence[Any], sync: bool) -> None:
+        if rows:
+            _write(self.folder / table.file, "a", ["".join([table.line(row) for row in rows])], sync)
+
+    def save(self, *, finished: bool = True) -> None:
+        """Write every file anew, in the study's order. If one cannot be written, none changes."""
+        place = {cell.key: index for index, cell in enumerate(self.manifest.study.cells)}
+        for key in self.runs:
+            if key[:3] not in place:
+                place[key.cell] = len(place)
+
+        def ordered(rows: dict[RunKey, Any]) -> list[Any]:
+            return sorted(rows.values(), key=lambda row: (place.get(row[:3], len(place)), row.run))
+
+        runs = ordered(self.runs)
+        failures = [row for row in ordered(self.failures) if row.key not in self.runs]
+        # The manifest leads, since rows that it does not describe would mean nothing.
+        files: dict[str, Iterable[str]] = {
+            manifests.FILE: [self.manifest.to_json()],
+            HISTORIES.file: HISTORIES.blocks(
+                [self.histories[k] for r in runs if (k := r.key) in self.histories]
+            ),
+            RUNS.file: RUNS.blocks(runs),
+            SUMMARY.file: SUMMARY.blocks(summarise(runs, self.manifest.imports)),
+        }
+        if failures or not finished:
+            files[FAILURES.file] = FAILURES.blocks(failures)
+        self._replace(files)
+        if FAILURES.file not in files:
+            (self.folder / FAILURES.file).unlink(missing_ok=True)
+        if finished:
+            (self.folder / UNFINISHED).unlink(missing_ok=True)
+
+    def _replace(self, files: dict[str, Iterable[str]]) -> None:
+        staged = {name: self.folder / f".{name}.new" for name in files}
+        try:
+            for name, blocks in files.items():
+                if (self.folder / name).exists():
+                    # Fails now, rather than half way through, if a spreadsheet on Windows has it open.
+                    (self.folder / name).open("ab").close()
+                _write(staged[name], "w", blocks, sync=True)
+            for name, path in staged.items():
+                path.replace(self.folder / name)
+        finally:
+            for path in staged.values():
+                with suppress(OSError):
+                    path.unlink(missing_ok=True)
+
+
+def _write(path: Path, mode: str, blocks: Iterable[str], sync: bool) -> None:
+    try:
+        with path.open(mode, encoding="utf-8", newline="") as file:
+            file.writelines(blocks)
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
+    except OSError as error:
+        error.filename = error.filename or str(path)
+        raise

@@ -1,0 +1,211 @@
+"""A resolved study: plain, immutable data, which is stored as it is in `study.json`.
+
+The field names are part of results format 1. Nothing here loads the engine or a user's code.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+Side = Literal["lab3", "lab4"]
+
+HANDOUT_POPULATION = 50
+HANDOUT_ITERATIONS = 100
+HANDOUT_RUNS = 30
+
+
+class CellKey(NamedTuple):
+    algorithm: str  # the label
+    problem: str
+    dimension: int
+
+    def __str__(self) -> str:
+        return f"{self.algorithm} on {self.problem} at D = {self.dimension}"
+
+
+class RunKey(NamedTuple):
+    algorithm: str  # the label
+    problem: str
+    dimension: int
+    run: int  # from 1
+
+    @property
+    def cell(self) -> CellKey:
+        return CellKey(self.algorithm, self.problem, self.dimension)
+
+    def __str__(self) -> str:
+        return f"{self.cell}, run {self.run}"
+
+
+@dataclass(frozen=True)
+class Code:
+    """Where a user's own algorithm or problem comes from.
+
+    "file" is `name` in the Python `file`; "command" is a program that speaks the line protocol;
+    "object" was handed to `lab.run_study` in memory, so it cannot be loaded again.
+    """
+
+    kind: Literal["file", "command", "object"]
+    folder: str = "."  # relative to the results folder, with forward slashes
+    file: str = ""  # within `folder`
+    name: str = ""
+    command: tuple[str, ...] = ()  # run in `folder`
+    build: tuple[str, ...] = ()  # run there once, before the command is
+    digests: dict[str, str] = field(default_factory=dict)  # by path from `folder`: see `sources.digest`
+
+    def __str__(self) -> str:
+        return {"file": f"{self.file}:{self.name}", "command": " ".join(self.command)}.get(
+            self.kind, self.name
+        )
+
+
+@dataclass(frozen=True)
+class AlgorithmEntry:
+    label: str  # the `algorithm` column; unique in a study
+    name: str  # in the registry, or the user's own name for it if there is `code`
+    options: dict[str, Any] = field(default_factory=dict)  # every parameter, defaults included
+    side: Side = "lab4"
+    deterministic: bool = False  # run once a cell
+    code: Code | None = None
+    description: str = ""  # of a user's own algorithm: plain text, to be escaped
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A problem at one dimension."""
+
+    dimension: int
+    lower: tuple[float, ...]  # a single value stands for every coordinate
+    upper: tuple[float, ...]
+    optimum: float | None = None
+    shifted: bool = False
+    constrained: bool = False
+
+
+@dataclass(frozen=True)
+class ProblemEntry:
+    name: str  # the `problem` column; in the catalogue unless there is `code`
+    instances: tuple[Instance, ...] = ()
+    code: Code | None = None
+    description: str = ""  # of a user's own problem: plain text, to be escaped
+    arguments: dict[str, Any] = field(default_factory=dict)  # bounds and so on, for a plain function
+
+    def at(self, dimension: int) -> Instance | None:
+        return next((instance for instance in self.instances if instance.dimension == dimension), None)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Runs 1 to `runs` of one algorithm on one problem at one dimension."""
+
+    algorithm: str
+    problem: str
+    dimension: int
+    runs: int
+
+    @property
+    def key(self) -> CellKey:
+        return CellKey(self.algorithm, self.problem, self.dimension)
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A cell that was asked for and cannot run."""
+
+    algorithm: str | None  # None: the problem does not exist there, for any algorithm
+    problem: str
+    dimension: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """What is to be run. `Study()` is the study of a folder that holds imported results alone.
+
+    `cells` is the plan. It need not be the full product of algorithms, problems and dimensions, nor
+    have `runs` runs everywhere: cells are skipped, and a folder grows by one request after another.
+    """
+
+    title: str = ""
+    author: str = ""
+    file: str = ""  # the study file, if there was one: relative to the results folder
+    algorithms: tuple[AlgorithmEntry, ...] = ()
+    problems: tuple[ProblemEntry, ...] = ()
+    dimensions: tuple[int, ...] = ()
+    runs: int = 0  # the most that a cell has
+    population: int = HANDOUT_POPULATION
+    iterations: int | None = None
+    evaluations: int | None = None  # a run's budget, or
+    evaluations_per_dimension: int | None = None  # that many times D: see `budget`
+    seed: int = 0
+    shift: bool = False  # optima are moved, by offsets drawn from `seed`
+    time_limit: float | None = None  # seconds, for one run of a user's own code
+    cells: tuple[Cell, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+
+    def algorithm(self, label: str) -> AlgorithmEntry | None:
+        return next((entry for entry in self.algorithms if entry.label == label), None)
+
+    def problem(self, name: str) -> ProblemEntry | None:
+        return next((entry for entry in self.problems if entry.name == name), None)
+
+    def budget(self, dimension: int) -> int | None:
+        """The evaluations that a run may spend, or None if only iterations limit it."""
+        if self.evaluations_per_dimension is not None:
+            return self.evaluations_per_dimension * dimension
+        return self.evaluations
+
+    def is_built_in(self, label: str, problem: str) -> bool:
+        """Whether such a run is of this study and needs none of the user's code."""
+        entries = (self.algorithm(label), self.problem(problem))
+        return all(entry is not None and entry.code is None for entry in entries)
+
+    def run_keys(self) -> Iterator[RunKey]:
+        for cell in self.cells:
+            for run in range(1, cell.runs + 1):
+                yield RunKey(cell.algorithm, cell.problem, cell.dimension, run)
+
+    @property
+    def total_runs(self) -> int:
+        return sum(cell.runs for cell in self.cells)
+
+    @property
+    def notices(self) -> list[str]:
+        """Plain sentences on where the study is below the handout's minimums."""
+        if not self.cells:
+            return []
+        found = []
+        if self.population < HANDOUT_POPULATION:
+            found.append(
+                f"The population, {self.population}, is below the handout's minimum of {HANDOUT_POPULATION}."
+            )
+        if self.iterations is not None and self.iterations < HANDOUT_ITERATIONS:
+            found.append(
+                f"The number of iterations, {self.iterations}, is below the handout's minimum of "
+                f"{HANDOUT_ITERATIONS}."
+            )
+        if self.budget(1) is not None:
+            found.append(
+                "Runs end at a budget of evaluations, so an algorithm may do fewer than the handout's "
+                f"minimum of {HANDOUT_ITERATIONS} iterations."
+            )
+        random = {entry.label for entry in self.algorithms if not entry.deterministic}
+        fewest = min((cell.runs for cell in self.cells if cell.algorithm in random), default=HANDOUT_RUNS)
+        if fewest < HANDOUT_RUNS:
+            found.append(f"The number of runs, {fewest}, is below the handout's {HANDOUT_RUNS}.")
+        return found
+
+    @property
+    def skip_notes(self) -> list[str]:
+        """Plain sentences on the skipped cells: one for each algorithm and reason."""
+        groups: dict[tuple[str | None, str], list[Skipped]] = {}
+        for cell in self.skipped:
+            groups.setdefault((cell.algorithm, cell.reason), []).append(cell)
+        notes = []
+        for (algorithm, reason), cells in groups.items():
+            names = list(dict.fromkeys(cell.problem for cell in cells))
+            where = ", ".join(names) if len(names) <= 4 else f"{len(names)} problems"
+            sizes = ", ".join(str(size) for size in sorted({cell.dimension for cell in cells}))
+            what = f"{algorithm} on {where}" if algorithm else where
+            notes.append(f"Skipped {what} at D = {sizes}: {reason.rstrip('.')}.")
+        return notes

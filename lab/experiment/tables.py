@@ -1,0 +1,211 @@
+"""The CSV files of a results folder: exact when written, and understood after a spreadsheet saved them."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from lab.core.text import decode, from_spreadsheet_safe, read_bytes, spreadsheet_safe
+from lab.experiment.limits import MAX_RUNS, MAX_TABLE_BYTES
+from lab.experiment.records import Failure, History, Run, Summary
+from problems.errors import InputError
+
+Row = TypeVar("Row")
+
+_LONGEST_CELL = 1_000_000  # a point of 10,000 coordinates takes a quarter of this
+_BLOCK_OF_LINES = 2_000
+
+
+def format_point(x: Iterable[float]) -> str:
+    return " ".join([repr(float(value)) for value in x])
+
+
+def parse_point(text: str) -> list[float]:
+    """The coordinates in an `x` cell. Raises ValueError if it holds anything else."""
+    return [float(part) for part in text.replace(",", ".").split()]
+
+
+@lru_cache(maxsize=4096)
+def _text_cell(text: str) -> str:
+    text = spreadsheet_safe(" ".join(text.splitlines()))
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;\t"') else text
+
+
+def _number_cell(value: float | None) -> str:
+    if value is None:
+        return ""
+    return str(int(value)) if isinstance(value, int) else repr(float(value))
+
+
+def _name(cell: str) -> str:
+    if not cell:
+        raise ValueError
+    return from_spreadsheet_safe(cell)
+
+
+def _real(cell: str) -> float:
+    if "_" in cell:
+        raise ValueError
+    return float(cell.replace("\u2212", "-"))
+
+
+def _whole(cell: str) -> int:
+    if cell.isdecimal():
+        value = int(cell)
+    else:  # a spreadsheet writes 30.0 or 1.32E+05
+        real = _real(cell)
+        if not math.isfinite(real) or real != int(real):
+            raise ValueError
+        value = int(real)
+    if not 0 <= value < 2**63:
+        raise ValueError
+    return value
+
+
+def _flag(cell: str) -> bool:
+    return {"1": True, "true": True, "0": False, "false": False}[cell.lower().removesuffix(".0")]
+
+
+@dataclass(frozen=True)
+class _Kind:
+    parse: Callable[[str], Any]
+    format: Callable[[Any], str]
+    expected: str
+    numeric: bool = True
+
+
+def _optional(kind: _Kind, empty: object = None) -> _Kind:
+    return _Kind(lambda cell: kind.parse(cell) if cell else empty, kind.format, kind.expected, kind.numeric)
+
+
+_NAME = _Kind(_name, _text_cell, "a name", numeric=False)
+_RAW = _Kind(str, lambda text: f'"{text}"' if "," in text else text, "text", numeric=False)
+_WHOLE = _Kind(_whole, _number_cell, "a whole number")
+_REAL = _Kind(_real, _number_cell, "a number")
+_FLAG = _Kind(_flag, _number_cell, "0 or 1")
+
+
+@dataclass(frozen=True)
+class Content(Generic[Row]):
+    rows: list[Row]
+    resaved: list[str]  # signs that another program wrote the file, such as "semicolons"
+    foreign_columns: list[str]
+
+
+@dataclass(frozen=True)
+class Table(Generic[Row]):
+    """One kind of file. Rows are single lines, so a file can be appended to, and cut at any byte."""
+
+    file: str
+    make: Callable[..., Row]
+    columns: Sequence[str]
+    kinds: Sequence[_Kind]
+    required: int  # this many columns, from the first
+
+    @property
+    def header(self) -> str:
+        return ",".join(self.columns) + "\n"
+
+    def line(self, row: Row) -> str:
+        values = row if isinstance(row, tuple) else [getattr(row, column) for column in self.columns]
+        return ",".join([kind.format(value) for kind, value in zip(self.kinds, values, strict=True)]) + "\n"
+
+    def blocks(self, rows: Sequence[Row]) -> Iterator[str]:
+        """The whole file, a part at a time."""
+        yield self.header
+        for start in range(0, len(rows), _BLOCK_OF_LINES):
+            yield "".join([self.line(row) for row in rows[start : start + _BLOCK_OF_LINES]])
+
+    def read(self, folder: Path, *, unfinished: bool = False) -> Content[Row]:
+        """The rows, or none if there is no file. An `unfinished` file may end in half a line."""
+        path = folder / self.file
+        if not path.exists():
+            return Content([], [], [])
+        data = read_bytes(path, limit=MAX_TABLE_BYTES)
+        if unfinished and data.startswith(self.header.encode()):
+            data = data[: data.rfind(b"\n") + 1]
+        resaved = ["CRLF line ends"] if b"\r" in data[:2000] else []
+        text, encoding, _ = decode(data, str(path))
+        del data
+        if encoding != "utf-8":
+            resaved.append("a byte-order mark" if encoding == "utf-8-sig" else f"the encoding {encoding}")
+        try:
+            return self._parse(path, text, resaved)
+        except csv.Error as error:
+            raise InputError(f"{path} is not a valid table ({error}). Restore the original file.") from None
+
+    def _parse(self, path: Path, text: str, resaved: list[str]) -> Content[Row]:
+        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+        heading = re.search(r"^.*algorithm.*$", text[:10_000], re.IGNORECASE | re.MULTILINE)
+        if heading is None:
+            raise InputError(f"{path} has no header row ({self.header.strip()}). Restore the original file.")
+        delimiter = max(",;\t|", key=heading.group().count)
+        if delimiter != ",":
+            resaved.append({";": "semicolons", "\t": "tabs", "|": "bars"}[delimiter])
+        skipped = text.count("\n", 0, heading.start())
+        reader = csv.reader(_lines(text, heading.start()), delimiter=delimiter, skipinitialspace=True)
+        header = [cell.strip().lower() for cell in next(reader)]
+        for column in self.columns[: self.required]:
+            if header.count(column) != 1:
+                raise InputError(f"{path} must have one column {column!r}. Restore the original file.")
+        places = [header.index(column) if column in header else None for column in self.columns]
+        rows = []
+        for cells in reader:
+            if not any(cell.strip() for cell in cells):
+                continue
+            line = skipped + reader.line_num
+            if len(cells) <= max(place or 0 for place in places) or any(cells[len(header) :]):
+                raise InputError(
+                    f"{path}, line {line}: {len(cells)} cells under {len(header)} columns. "
+                    "Restore the original file, or delete that line."
+                )
+            values = []
+            for column, kind, place in zip(self.columns, self.kinds, places, strict=True):
+                cell = "" if place is None else cells[place].strip()
+                try:
+                    # Only where the comma is no separator can it be the decimal mark.
+                    values.append(
+                        kind.parse(cell.replace(",", ".") if kind.numeric and delimiter != "," else cell)
+                    )
+                except (ValueError, KeyError):
+                    raise InputError(
+                        f"{path}, line {line}: {column} should be {kind.expected}, not {cell[:40]!r}. "
+                        "Restore the original file, or delete that line."
+                    ) from None
+            rows.append(self.make(*values))
+            if len(rows) > 2 * MAX_RUNS:
+                raise InputError(f"{path} has more rows than the limit of {MAX_RUNS:,} runs in a folder.")
+        return Content(rows, resaved, [name for name in header if name and name not in self.columns])
+
+
+def _lines(text: str, start: int) -> Iterator[str]:
+    """Lines without a second copy of the text, which `io.StringIO` would make at four bytes a character."""
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+_KEY = (_NAME, _NAME, _WHOLE, _WHOLE)
+_COUNT, _FIGURE = _optional(_WHOLE), _optional(_REAL)
+
+RUNS = Table(
+    "runs.csv",
+    Run,
+    Run._fields,
+    (*_KEY, _COUNT, _REAL, _COUNT, _COUNT, _FIGURE, _RAW, _optional(_FLAG), _optional(_WHOLE, 0)),
+    required=10,
+)
+HISTORIES = Table("histories.csv", History, History._fields, (*_KEY, _WHOLE, _RAW), required=6)
+FAILURES = Table("failures.csv", Failure, Failure._fields, (*_KEY, _WHOLE, _NAME), required=6)
+SUMMARY = Table(
+    "summary.csv",
+    Summary,
+    [field.name for field in fields(Summary)],
+    (_NAME, _NAME, _WHOLE, _COUNT, *[_FIGURE] * 8),
+    required=12,
+)
