@@ -1,0 +1,28 @@
+"""One look for each algorithm, the same in every figure."""
+
+from typing import NamedTuple
+
+# Okabe and Ito's palette for colour-blind readers, less its yellow, then three of Paul Tol's "muted".
+PALETTE = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00",
+    "#000000", "#56B4E9", "#882255", "#999933", "#332288",
+)  # fmt: skip
+# Dashes and markers tell the curves apart in grey print, and where the palette starts again.
+DASHES = ((), (4.0, 1.5), (1.0, 1.3), (5.0, 1.3, 1.0, 1.3))
+MARKERS = ("circle", "square", "up", "diamond", "down", "left", "right")
+
+
+class Style(NamedTuple):
+    colour: str
+    dash: tuple[float, ...]
+    marker: str
+
+
+def style(index: int) -> Style:
+    """The look of a study's algorithm number `index`."""
+    return Style(PALETTE[index % len(PALETTE)], DASHES[index % len(DASHES)], MARKERS[index % len(MARKERS)])
+
+
+def tint(colour: str, strength: float) -> str:
+    """`colour` mixed with white: 0 is white and 1 the colour itself."""
+    return "#" + "".join(f"{round(255 - (255 - part) * strength):02X}" for part in bytes.fromhex(colour[1:]))

@@ -1,0 +1,60 @@
+"""Any text as HTML that prints it, and LaTeX maths as MathML, which browsers show offline."""
+
+import html
+import re
+from functools import cache
+from xml.etree.ElementTree import Element
+
+from report.inline import Bold, Code, Lines, Math
+from report.numbers import FROM_SCRIPTS, SUBSCRIPTS, SUPERSCRIPTS
+
+_SCRIPT = re.compile(f"[{SUPERSCRIPTS}]+|[{SUBSCRIPTS}]+")
+# Layout only: a student's maths brings no link and no style into the page.
+_ATTRIBUTES = {
+    "accent", "columnalign", "display", "displaystyle", "fence", "form", "largeop", "linethickness", "lspace",
+    "mathvariant", "maxsize", "minsize", "movablelimits", "rspace", "scriptlevel", "stretchy", "width",
+}  # fmt: skip
+
+
+def escape(text: str) -> str:
+    return _SCRIPT.sub(_script, html.escape(text))
+
+
+def to_html(content: object) -> str:
+    """Typeset text, or one of the kinds in `report.inline`."""
+    match content:
+        case str():
+            return escape(content)
+        case Math(tex, display):
+            return mathml(tex, display)
+        case Code(text):
+            return f"<code>{escape(text)}</code>"
+        case Bold(inner):
+            return f"<b>{to_html(inner)}</b>"
+        case Lines(lines):
+            return "<wbr>".join(map(escape, lines))
+        case tuple():
+            return "".join(map(to_html, content))
+    return escape(str(content))
+
+
+@cache
+def mathml(tex: str, display: bool = False) -> str:
+    from latex2mathml.converter import convert_to_element
+
+    try:
+        return _serialised(convert_to_element(tex, display="block" if display else "inline"))
+    except Exception:  # the converter's errors have no common class, and the source is still readable
+        return f"<code>{html.escape(tex)}</code>"
+
+
+def _script(found: re.Match[str]) -> str:
+    tag = "sup" if found[0][0] in SUPERSCRIPTS else "sub"
+    return f"<{tag}>{found[0].translate(FROM_SCRIPTS).replace('-', '−')}</{tag}>"
+
+
+def _serialised(element: Element) -> str:
+    # The converter's own output leaves the argument of \text unescaped.
+    attributes = "".join(f' {k}="{html.escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
+    text = html.escape(html.unescape(element.text or ""))
+    return f"<{element.tag}{attributes}>{text}{''.join(map(_serialised, element))}</{element.tag}>"

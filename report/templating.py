@@ -1,0 +1,87 @@
+"""The Jinja environments, in which every printed value is escaped for the format.
+
+Braces belong to LaTeX, so templates use << value >>, <% statement %> and <# comment #>.
+"""
+
+import traceback
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Literal
+
+import jinja2
+from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup
+
+from report import inline, numbers
+from report.errors import ReportError
+from report.html import to_html
+from report.latex import to_latex
+
+TEMPLATES = Path(__file__).with_name("templates")
+Format = Literal["tex", "html"]
+
+_FILTERS: dict[str, Callable[..., object]] = {
+    "number": numbers.number,
+    "trimmed": numbers.trimmed,
+    "fixed": numbers.fixed,
+    "thousands": numbers.count,
+    "p_value": numbers.p_value,
+    "plural": numbers.plural,
+    "listing": numbers.listing,
+    "paragraphs": inline.paragraphs,
+    "spans": inline.spans,
+    "code": inline.Code,
+    "bold": inline.Bold,
+    "math": inline.Math,
+}
+
+
+def environment(kind: Format, overrides: Mapping[str, str] | None = None) -> jinja2.Environment:
+    """`overrides` holds templates by name. One can extend or include ours as "default/NAME"."""
+    typeset = to_latex if kind == "tex" else to_html
+
+    def escaped(value: object) -> Markup:
+        if isinstance(value, jinja2.Undefined):
+            value = str(value)  # raises, with the name that is missing
+        return value if isinstance(value, Markup) else Markup(typeset(value))
+
+    ours = jinja2.FileSystemLoader(TEMPLATES, encoding="utf-8")
+    loaders = [jinja2.DictLoader(overrides or {}), ours, jinja2.PrefixLoader({"default": ours})]
+    # Overrides are kept in a results folder, which may be someone else's.
+    result = (SandboxedEnvironment if overrides else jinja2.Environment)(
+        loader=jinja2.ChoiceLoader(loaders),
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+        comment_start_string="<#",
+        comment_end_string="#>",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        autoescape=True,  # so that what a macro returns is Markup, and is not escaped twice
+        finalize=escaped,
+        undefined=jinja2.StrictUndefined,
+    )
+    result.filters.update(_FILTERS)
+    result.globals["format"] = kind
+    return result
+
+
+def render(env: jinja2.Environment, name: str, /, **context: object) -> str:
+    """Fill a template. A mistake in an override becomes a ReportError with its line."""
+    try:
+        return env.get_template(name).render(context)
+    except jinja2.TemplateSyntaxError as error:
+        raise ReportError(f"template {error.name}, line {error.lineno}: {error.message}") from None
+    except Exception as error:
+        # Jinja gives templates that are not files this name.
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == "<template>"
+        ]
+        if not lines:
+            raise
+        cause = f"there is no template {error}" if isinstance(error, jinja2.TemplateNotFound) else error
+        raise ReportError(f"line {lines[-1]} of an overriding template, used for {name}: {cause}") from None
