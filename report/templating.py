@@ -40,7 +40,8 @@ def environment(kind: Format, overrides: Mapping[str, str] | None = None) -> jin
     """`overrides` holds templates by name. One can extend or include ours as "default/NAME"."""
     typeset = to_latex if kind == "tex" else to_html
 
-    def escaped(value: object) -> Markup:
+    @jinja2.pass_context  # or Jinja would fold constants, and escape them as HTML before they get here
+    def escaped(_: object, value: object) -> Markup:
         if isinstance(value, jinja2.Undefined):
             value = str(value)  # raises, with the name that is missing
         return value if isinstance(value, Markup) else Markup(typeset(value))

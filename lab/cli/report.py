@@ -1,0 +1,87 @@
+"""`heurlab report`: write the report again from stored results."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from lab.cli.common import notice
+from problems.errors import InputError
+
+_LARGEST_ANALYSIS = 10_000_000
+
+
+@click.command("report")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--author", help="The name under the title.")
+@click.option("--title", help="The report's title.")
+@click.option(
+    "--lab3",
+    metavar="LABELS",
+    multiple=True,
+    help="The algorithms that stand for Lab 3, as a comma list. All others then stand for Lab 4.",
+)
+@click.option(
+    "--templates",
+    metavar="DIR",
+    help='A folder of templates to use in place of ours of the same name; "" goes back to ours.',
+)
+@click.option("--no-pdf", is_flag=True, help="Write everything but the PDF.")
+def command(
+    folder: Path,
+    author: str | None,
+    title: str | None,
+    lab3: Sequence[str],
+    templates: str | None,
+    no_pdf: bool,
+) -> None:
+    """Write the report again from stored results.
+
+    It goes to DIR/report, as PDF, HTML and LaTeX. Your own text there, analysis.tex, is included and never
+    changed. The author, title, Lab 3 side and templates are remembered for the next time.
+    """
+    paths = write_report(
+        folder, author=author, title=title, lab3=lab3 or None, templates=templates, pdf=not no_pdf
+    )
+    for path in paths:
+        click.echo(path)
+
+
+def write_report(
+    folder: Path,
+    *,
+    author: str | None = None,
+    title: str | None = None,
+    lab3: Sequence[str] | None = None,
+    templates: str | None = None,
+    pdf: bool = True,
+) -> list[Path]:
+    """Write `folder`/report, and return the files worth opening. None keeps an earlier choice."""
+    from lab.cli.report_choices import Choices
+    from lab.cli.report_data import to_study
+    from lab.core.text import read_text
+    from lab.experiment.results import open_results
+    from lab.experiment.store import locked
+    from report.errors import ReportError
+    from report.write import write
+
+    folder = Path(folder)
+    results = open_results(folder)
+    with locked(folder):
+        choices = Choices.load(folder).updated(results, author, title, lab3, templates)
+        overrides = choices.read_templates(folder, chosen_now=templates is not None)
+        study = to_study(results, choices)
+        choices.save(folder)
+        try:
+            written = write(
+                study,
+                folder / "report",
+                read_text=lambda path: read_text(path, limit=_LARGEST_ANALYSIS),
+                pdf=pdf,
+                overrides=overrides,
+            )
+        except ReportError as error:
+            raise InputError(str(error)) from None
+    for text in written.notices:
+        notice(text)
+    return written.paths

@@ -1,0 +1,167 @@
+"""What a report is made from. Strings are plain text unless marked as maths or markup."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Side = Literal["lab3", "lab4"]
+
+
+class Instance(NamedTuple):
+    """A problem at one dimension."""
+
+    problem: str
+    dimension: int
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: str
+    help: str = ""
+    symbol: str = ""  # maths
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    label: str
+    title: str = ""
+    side: Side = "lab4"
+    family: str = ""  # variants share it, and with it one introduction
+    introduction: str = ""  # markup of report.inline
+    variant: str = ""  # markup
+    description: str = ""  # where outside code or results came from, or its author's words
+    parameters: tuple[Parameter, ...] = ()
+    deterministic: bool = False
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    title: str = ""
+    number: int | None = None
+    formula: str = ""  # maths; empty where the definition is unknown
+    box: str = ""  # maths
+    note: str = ""  # markup
+    description: str = ""
+    pairwise: bool = False  # the formula uses a, b and s
+    unimodal: bool | None = None
+    shifted: bool = False
+    optima: Mapping[int, float] = field(default_factory=dict)  # by dimension, where known
+    optimum_proven: bool = True
+
+
+@dataclass(frozen=True)
+class Summary:
+    """None stands for unknown."""
+
+    runs: int | None = None
+    mean: float | None = None
+    median: float | None = None
+    std: float | None = None
+    best: float | None = None
+    range: float | None = None
+    seconds: float | None = None
+    evaluations: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    evaluations: Floats  # rising; the last is where the longest run ended
+    best: Floats  # best so far, a row a run; a run that has ended keeps its last value
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One algorithm on one instance. A summary-only cell has no values."""
+
+    algorithm: str
+    instance: Instance
+    summary: Summary
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    run_numbers: tuple[int, ...] = ()
+    infeasible: tuple[int, ...] = ()  # positions in `values`
+    history: History | None = None
+    imported: bool = False
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Runs that were planned and have no result."""
+
+    kind: Literal["skipped", "failed", "missing"]
+    algorithm: str
+    instance: Instance
+    reason: str
+    runs: int = 0
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that results were imported from."""
+
+    file: str
+    digest: str
+    algorithms: tuple[str, ...]
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    algorithms: tuple[Algorithm, ...]
+    problems: tuple[Problem, ...]
+    cells: tuple[Cell, ...]
+    title: str = "Comparison of metaheuristics"
+    author: str = ""
+    settings: tuple[tuple[str, str], ...] = ()
+    provenance: str = ""  # versions and machine
+    notices: tuple[str, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    sources: tuple[Source, ...] = ()
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The algorithms that have results."""
+        present = {cell.algorithm for cell in self.cells}
+        return [algorithm.label for algorithm in self.algorithms if algorithm.label in present]
+
+    @cached_property
+    def imported(self) -> set[str]:
+        return {cell.algorithm for cell in self.cells if cell.imported}
+
+    @cached_property
+    def problem(self) -> dict[str, Problem]:
+        return {problem.name: problem for problem in self.problems}
+
+    @cached_property
+    def algorithm(self) -> dict[str, Algorithm]:
+        return {algorithm.label: algorithm for algorithm in self.algorithms}
+
+    @cached_property
+    def grid(self) -> dict[Instance, dict[str, Cell]]:
+        """The cells by dimension, then in the order of the problems and of the algorithms."""
+        problem_order = {name: index for index, name in enumerate(self.problem)}
+        label_order = {label: index for index, label in enumerate(self.algorithm)}
+
+        def place(cell: Cell) -> tuple[int, int, int]:
+            return cell.instance.dimension, problem_order[cell.instance.problem], label_order[cell.algorithm]
+
+        grid: dict[Instance, dict[str, Cell]] = {}
+        for cell in sorted(self.cells, key=place):
+            grid.setdefault(cell.instance, {})[cell.algorithm] = cell
+        return grid
+
+    @cached_property
+    def dimensions(self) -> list[int]:
+        return sorted({instance.dimension for instance in self.grid})
+
+    def side(self, side: Side) -> list[str]:
+        return [label for label in self.labels if self.algorithm[label].side == side]
+
+    def optimum(self, instance: Instance) -> float | None:
+        return self.problem[instance.problem].optima.get(instance.dimension)

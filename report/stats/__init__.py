@@ -1,0 +1,81 @@
+"""All the statistics of a study, and their form as JSON."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, is_dataclass
+
+import numpy as np
+
+from report.model import Cell, Instance, Study
+from report.stats import budgets
+from report.stats.comparison import Comparison, compare
+from report.stats.rules import ALPHA, TIE
+from report.stats.samples import Sample
+
+
+@dataclass
+class Statistics:
+    final: Comparison
+    evaluations: dict[str, float]
+    unequal: bool
+    equal: Comparison | None  # at equal evaluations
+    equal_budgets: dict[Instance, int]
+    equal_note: str | None  # why there is no such comparison
+
+
+def analyse(study: Study) -> Statistics:
+    samples = {
+        instance: {label: _sample(study, cell) for label, cell in cells.items()}
+        for instance, cells in study.grid.items()
+    }
+    spent, unequal = budgets.typical_evaluations(study), budgets.is_unequal(study)
+    counts, cut = budgets.at_equal_evaluations(study) if unequal else ({}, {})
+    if cut:
+        note = None
+    elif unequal or len(spent) < 2:
+        note = "There is no comparison at equal evaluations: it needs the histories of two algorithms."
+    else:
+        whose = "All algorithms" if len(spent) == len(study.labels) else "The algorithms whose cost is known"
+        note = f"{whose} spent the same number of evaluations, to within 5%, so one comparison is enough."
+    return Statistics(
+        compare(study, samples), spent, unequal, compare(study, cut) if cut else None, counts, note
+    )
+
+
+def to_json(study: Study, statistics: Statistics, findings: Sequence[str]) -> str:
+    """Strict JSON: what is unknown is null, and an infinite value is the string "inf" or "-inf"."""
+    content = {
+        "format": 1,
+        "alpha": ALPHA,
+        "tie_threshold": TIE,
+        "lab3": study.side("lab3"),
+        "lab4": study.side("lab4"),
+        "findings": findings,
+        "evaluations": statistics.evaluations,
+        "final": statistics.final,
+        "equal_evaluations": statistics.equal,
+        "equal_evaluations_note": statistics.equal_note,
+        "equal_evaluations_budgets": [
+            {**instance._asdict(), "evaluations": count}
+            for instance, count in statistics.equal_budgets.items()
+        ],
+    }
+    return json.dumps(_plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _sample(study: Study, cell: Cell) -> Sample:
+    values = cell.values.copy()
+    values[list(cell.infeasible)] = np.inf  # behind every feasible run, whatever the penalty
+    deterministic = study.algorithm[cell.algorithm].deterministic
+    return Sample(values, deterministic, cell.summary.mean, cell.summary.median)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return _plain(vars(value)) if is_dataclass(value) else value

@@ -1,0 +1,117 @@
+"""A table as data, and the choices that keep it within a LaTeX page."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from report.inline import Bold, Code, Inline, Lines, Math
+from report.latex import unprintable
+from report.names import shortened
+from report.numbers import SUBSCRIPTS, SUPERSCRIPTS
+
+PAGE_WIDTH = 470.0  # points
+GAP = 8.0  # between columns
+_EM = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 8.0}  # Computer Modern's, in points
+_LINES_ON_A_PAGE = 32  # a table of more may break across pages
+# Generous widths in ems, so that an estimate errs on the side of fitting.
+_WIDTHS = {
+    **dict.fromkeys("0123456789/–acegorsvxyz", 0.5),
+    **dict.fromkeys("bdhknpqu_", 0.56),
+    **dict.fromkeys(" .,:;'()[]-fijlt", 0.36),
+    **dict.fromkeys(SUPERSCRIPTS + SUBSCRIPTS, 0.43),
+    **dict.fromkeys("MWmw—…∞ЖШЩЮжшщю", 1.1),
+}
+
+Row = Sequence[Inline]
+
+
+class Column(NamedTuple):
+    heading: Inline
+    text: bool = False  # left-aligned, and wrapped if need be; otherwise figures
+
+
+class Group(NamedTuple):
+    """Rows that stay on one page, under a heading across the table."""
+
+    rows: Sequence[Row]
+    heading: Inline = ""
+
+
+class Layout(NamedTuple):
+    size: str  # a LaTeX size command
+    shares: list[float | None]  # of the line, for the columns that wrap
+    full_width: bool
+    long: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[Column]
+    groups: Sequence[Group]
+    note: str = ""
+    listing: bool = False  # one of many blocks of runs: small, and without a number
+
+    @cached_property
+    def layout(self) -> Layout:
+        rows = [[column.heading for column in self.columns], *(row for g in self.groups for row in g.rows)]
+        if self.listing:  # these are cut to size
+            return Layout("scriptsize", [None] * len(self.columns), len(self.columns) > 6, False)
+        natural = [max(map(width, column)) for column in zip(*rows, strict=True)]
+        for size in ("small", "footnotesize"):
+            room = (PAGE_WIDTH - GAP * (len(natural) - 1)) / _EM[size]
+            if sum(natural) <= room:
+                break
+        # Text columns share what the figures leave. A narrow one takes only what it needs.
+        widths = list(natural)
+        flexible = sorted((i for i, c in enumerate(self.columns) if c.text), key=natural.__getitem__)
+        spare = room - sum(natural) + sum(natural[i] for i in flexible)
+        for done, index in enumerate(flexible):
+            widths[index] = min(natural[index], max(4.0, spare / (len(flexible) - done)))
+            spare -= widths[index]
+        shares = [w * _EM[size] / PAGE_WIDTH if w < n else None for w, n in zip(widths, natural, strict=True)]
+        wrapped = [index for index, share in enumerate(shares) if share]
+        lines = sum(max((math.ceil(width(row[i]) / widths[i]) for i in wrapped), default=1) for row in rows)
+        headed = sum(bool(group.heading) for group in self.groups)
+        return Layout(
+            size, shares, headed > 0 or sum(natural) > 0.75 * room, lines + headed > _LINES_ON_A_PAGE
+        )
+
+
+def width(content: Inline) -> float:
+    """An estimate, in ems."""
+    match content:
+        case str():
+            return _text_width(content)
+        case Bold(inner):
+            return 1.15 * width(inner)
+        case Code(text):
+            return 0.55 * len(text)
+        case Lines(lines):
+            return max(map(width, lines))
+        case Math(tex):
+            return 0.55 * len(re.sub(r"[{}_^]", "", re.sub(r"\\[a-zA-Z]+", "x", tex)))
+    return sum(map(width, content))
+
+
+def headings(names: Sequence[str], room: float) -> dict[str, Lines]:
+    """Names folded over columns that are `room` ems wide."""
+    result = {}
+    for name, short in shortened(names, 2.8 * room, width).items():
+        lines = [""]
+        for word in re.findall(r"[^-_ ]*[-_ ]|[^-_ ]+", short):
+            for piece in [word] if width(word) <= room else word:
+                if width(lines[-1] + piece) > room:
+                    lines.append("")
+                lines[-1] += piece
+        result[name] = Lines(tuple(lines))
+    return result
+
+
+@lru_cache(maxsize=4096)
+def _text_width(text: str) -> float:
+    code_points = () if text.isascii() else unprintable(text)
+    return sum(_WIDTHS.get(char) or (5.0 if char in code_points else 0.8) for char in text)

@@ -1,0 +1,107 @@
+"""The tables that say what was run, at what cost, and what is missing."""
+
+from collections import defaultdict
+from statistics import median
+
+from report.inline import Code, Inline, Math
+from report.model import Gap, Problem, Study
+from report.numbers import MISSING, count, fixed, listing, number, plural, trimmed
+from report.stats import Statistics
+from report.tables.layout import Column, Group, Row, Table
+
+SIDES = {"lab3": "Lab 3", "lab4": "Lab 4"}
+_LONGEST_REASON = 300
+
+
+def parameter_table(study: Study) -> Table | None:
+    groups = [
+        Group(
+            [
+                [Code(p.name), Math(p.symbol) if p.symbol else "", p.value, p.help]
+                for p in algorithm.parameters
+            ],
+            algorithm.label,
+        )
+        for algorithm in study.algorithms
+        if algorithm.parameters
+    ]
+    columns = [Column(heading, True) for heading in ("Parameter", "Symbol", "Value", "Meaning")]
+    return Table("The parameters of each algorithm.", columns, groups) if groups else None
+
+
+def problem_table(study: Study) -> Table:
+    kinds = {True: "unimodal", False: "multimodal", None: MISSING}
+    rows: list[Row] = []
+    for problem in study.problems:
+        dimensions = [instance.dimension for instance in study.grid if instance.problem == problem.name]
+        name = problem.name + " (shifted)" * problem.shifted
+        box = Math(problem.box) if problem.box else MISSING
+        sizes = ", ".join(map(str, dimensions)) or MISSING
+        rows.append([str(problem.number or ""), name, kinds[problem.unimodal], box, sizes, _optima(problem)])
+    columns = [Column("No."), *(Column(text, True) for text in ("Problem", "Kind", "Box", "D", "Optimum"))]
+    return Table(
+        "The problems. Where the optimum depends on D, it is given for each.", columns, [Group(rows)]
+    )
+
+
+def settings_table(study: Study) -> Table | None:
+    columns = [Column("Setting", True), Column("Value", True)]
+    return Table("The experiment.", columns, [Group(study.settings)]) if study.settings else None
+
+
+def cost_table(study: Study, statistics: Statistics) -> Table:
+    least = min(statistics.evaluations.values(), default=1.0)
+    rows: list[Row] = []
+    for label in study.labels:
+        summaries = [cell.summary for cell in study.cells if cell.algorithm == label]
+        runs = [summary.runs for summary in summaries if summary.runs is not None]
+        times = [1000 * summary.seconds for summary in summaries if summary.seconds is not None]
+        spent = statistics.evaluations.get(label)
+        rows.append(
+            [
+                label,
+                SIDES[study.algorithm[label].side],
+                "imported" if label in study.imported else "run here",
+                count(len(summaries)),
+                count(sum(runs) if len(runs) == len(summaries) else None),
+                count(spent),
+                fixed(spent and spent / least, 1),
+                number(median(times) if times else None, 3),
+            ]
+        )
+    headings = ("Side", "Origin", "Instances", "Runs", "Evals", "Relative", "Time (ms)")
+    return Table(
+        "The algorithms, and what one run costs: the median over instances.",
+        [Column("Algorithm", True), *map(Column, headings)],
+        [Group(rows)],
+    )
+
+
+def source_table(study: Study) -> Table | None:
+    rows: list[Row] = [[s.file, listing(s.algorithms), Code(s.digest[:12]), s.note] for s in study.sources]
+    columns = [Column(heading, True) for heading in ("File", "Algorithms", "SHA-256", "Content")]
+    return Table("The files that results were imported from.", columns, [Group(rows)]) if rows else None
+
+
+def gap_table(study: Study) -> Table | None:
+    groups: dict[tuple[str, str, str], list[Gap]] = defaultdict(list)
+    for gap in study.gaps:
+        groups[gap.kind, gap.algorithm, gap.reason].append(gap)
+    rows = []
+    for (kind, label, reason), gaps in groups.items():
+        problems = listing(list(dict.fromkeys(gap.instance.problem for gap in gaps)), 4)
+        dimensions = listing(sorted({gap.instance.dimension for gap in gaps}))
+        runs = sum(gap.runs for gap in gaps)
+        what = f"{plural(runs, 'run')} {kind}" if runs else kind
+        cause = reason if len(reason) <= _LONGEST_REASON else reason[:_LONGEST_REASON] + "…"
+        rows.append([label or "all", f"{problems} at D = {dimensions}", what, cause])
+    columns = [Column(heading, True) for heading in ("Algorithm", "Where", "What", "Why")]
+    return Table("What was asked for and has no result.", columns, [Group(rows)]) if rows else None
+
+
+def _optima(problem: Problem) -> Inline:
+    if not problem.optima:
+        return "unknown"
+    values = {dimension: trimmed(value) for dimension, value in sorted(problem.optima.items())}
+    text = ", ".join(values.values() if len(set(values.values())) > 1 else set(values.values()))
+    return text + " (best known)" * (not problem.optimum_proven)

@@ -1,0 +1,174 @@
+"""Writing a report folder, around the student's own files."""
+
+import io
+import re
+import unicodedata
+import zipfile
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from report import analysis
+from report.documents import Documents
+from report.errors import ReportError
+from report.latex import unprintable
+from report.model import Study
+from report.pdf import HOW_TO_GET_TEX, TexError, build_pdf
+
+ANALYSIS, PDF, OUTDATED, LOG = "analysis.tex", "report.pdf", "report-outdated.pdf", "report.log"
+ARCHIVE = "overleaf.zip"
+
+_TABLE = (
+    r"(parameters|problems|settings|costs|imports|gaps"
+    r"|(ranks|control|lab3|pairs)(-equal)?|(summary|tests|runs)-d\d+)"
+)
+_FIGURE = r"((convergence|boxes)-d\d+|ecdf|critical-difference|win-loss)(-\d+|-equal)?"
+# Ours to replace or remove. Anything else in the folder is the student's.
+_GENERATED = re.compile(rf"(restyled-)?tables/{_TABLE}\.tex|figures/{_FIGURE}\.(pdf|svg)")
+_NOT_A_SOURCE = re.compile(
+    r"report(-outdated)?\.[\w.]+|overleaf\.zip|(statistics|settings)\.json|(.*/)?(\..*|latexmkrc)"
+)
+_LARGEST_SOURCE = 50_000_000  # Overleaf's limit for an upload
+
+
+@dataclass
+class Written:
+    paths: list[Path]
+    notices: list[str] = field(default_factory=list)
+
+
+def write(
+    study: Study,
+    folder: Path,
+    *,
+    read_text: Callable[[Path], str],
+    pdf: bool = True,
+    overrides: Mapping[str, str] | None = None,
+) -> Written:
+    """Write the whole report. If TeX fails, everything else is written before the ReportError."""
+    documents = Documents(study, overrides)
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / ANALYSIS).exists():
+        with (folder / ANALYSIS).open("xb") as file:
+            file.write(documents.empty_analysis().encode())
+    own_text = unicodedata.normalize("NFC", read_text(folder / ANALYSIS))
+
+    files = {"report.tex": documents.latex(own_text).encode()}
+    files |= {f"tables/{name}": tex.encode() for name, tex in documents.table_files().items()}
+    if documents.restyles_tables:
+        files |= {
+            f"restyled-tables/{n}": tex.encode() for n, tex in documents.table_files(restyled=True).items()
+        }
+    files |= {f"figures/{name}.pdf": figure.canvas.to_pdf() for name, figure in documents.figures.items()}
+    sources = _own_files(folder) | files | {ANALYSIS: own_text.encode()}
+
+    with ThreadPoolExecutor(1) as helper:
+        # TeX keeps this thread, so that Ctrl-C stops it, and the rest is done meanwhile.
+        rest = helper.submit(_write_files, documents, folder, files, sources, own_text)
+        try:
+            built, failure = build_pdf(sources, "report.tex") if pdf else None, None
+        except TexError as error:
+            built, failure = None, error
+        retired = rest.result() and built is None and (folder / PDF).exists()
+
+    written = Written([folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)])
+    if retired:
+        (folder / PDF).replace(folder / OUTDATED)
+        written.notices.append(
+            f"The earlier PDF no longer matches the report. It is now {folder / OUTDATED}."
+        )
+    if failure:
+        _save(folder / LOG, failure.log.encode())
+        raise ReportError(" ".join([_explain(failure, folder, own_text), *written.notices]))
+    if built:
+        _save(folder / PDF, built)
+        written.paths.insert(0, folder / PDF)
+        for leftover in (OUTDATED, LOG):
+            (folder / leftover).unlink(missing_ok=True)
+        names = [study.title, study.author, own_text, *study.algorithm, *study.problem]
+        if lacking := unprintable("".join(names)):
+            written.notices.append(
+                f"TeX's fonts lack {' '.join(lacking[:8])}, so the PDF prints such characters as "
+                "code points, "
+                f"like [U+{ord(lacking[0]):04X}]. report.html shows them as they are."
+            )
+    elif pdf:
+        written.notices.append(
+            f"No TeX was found, so no PDF was built; report.html has the whole report. For the PDF, upload "
+            f"{folder / ARCHIVE} to Overleaf, or {HOW_TO_GET_TEX} and run `heurlab report` on the "
+            "results folder."
+        )
+    return written
+
+
+def _write_files(
+    documents: Documents, folder: Path, files: dict[str, bytes], sources: dict[str, bytes], own_text: str
+) -> bool:
+    """Everything but the PDF. True if the PDF's sources are not what they were."""
+    archive = _zipped(sources)
+    files = files | {f"figures/{name}.svg": svg.encode() for name, svg in documents.svgs.items()}
+    files |= {"report.html": documents.html(own_text).encode(), "statistics.json": documents.json().encode()}
+    changed = not (folder / ARCHIVE).is_file() or (folder / ARCHIVE).read_bytes() != archive
+    for name, path in _listed(folder).items():
+        if _GENERATED.fullmatch(name) and name not in files:
+            path.unlink()
+    for name, content in (files | {ARCHIVE: archive}).items():
+        _save(folder / name, content)
+    return changed
+
+
+def _listed(folder: Path) -> dict[str, Path]:
+    paths = (path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
+    return {path.relative_to(folder).as_posix(): path for path in paths}
+
+
+def _own_files(folder: Path) -> dict[str, bytes]:
+    """Pictures and other files that the analysis may include."""
+    return {
+        name: path.read_bytes()
+        for name, path in _listed(folder).items()
+        if not (_GENERATED.fullmatch(name) or _NOT_A_SOURCE.fullmatch(name))
+        and path.stat().st_size <= _LARGEST_SOURCE
+    }
+
+
+def _zipped(sources: Mapping[str, bytes]) -> bytes:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name in sorted(sources):
+            entry = zipfile.ZipInfo(name)  # undated, so that equal sources give equal bytes
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, sources[name], zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
+def _save(path: Path, content: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except PermissionError:
+        raise ReportError(
+            f"cannot write {path}. Close any program that has it open, and try again."
+        ) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _explain(error: TexError, folder: Path, own_text: str) -> str:
+    file, line, cause = error.file, error.line, error.cause
+    opening = analysis.unclosed(own_text)
+    if opening and (file != ANALYSIS or opening[0] <= (line or 0)) and "Undefined" not in cause:
+        file, line, cause = ANALYSIS, opening[0], f"this {opening[1]} is never closed"
+    place = f"{folder / file}, line {line}: " if file else ""
+    if file == ANALYSIS and line is not None:
+        quoted = "".join(own_text.split("\n")[line - 1 : line]).strip()
+        cause += f", in `{quoted[:100]}`" if quoted else ""
+        if "Missing $" in cause or "alignment tab" in cause or "macro parameter" in cause:
+            cause += r". In text, write \_ \& \# \$ for these characters, and close every $"
+    return (
+        f"{place}{cause}. Correct that and run `heurlab report` again. Everything but the PDF was written; "
+        f"TeX's own messages are in {folder / LOG}."
+    )
