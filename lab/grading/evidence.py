@@ -1,0 +1,170 @@
+"""What an instructor reads to mark the explanation and the analysis. Nothing here runs or compiles."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import lab
+from lab.core.text import read_text
+from lab.grading.archives import files_in
+from problems.errors import InputError
+
+SOURCE_SUFFIXES = frozenset(
+    {
+        ".py", ".c", ".h", ".cc", ".cpp", ".cxx", ".hpp", ".java", ".kt", ".scala", ".cs", ".go", ".rs",
+        ".js", ".ts", ".swift", ".jl", ".r", ".rb", ".m", ".f90", ".hs", ".lua", ".sh",
+    }
+)  # fmt: skip
+_DOCUMENT_SUFFIXES = frozenset({".md", ".rst", ".txt", ".docx", ".odt"})
+_LARGEST_TEXT = 2**20
+_MOST_SOURCE_BYTES = 2**23
+
+_STRING = r""""(?:\\.|[^"\\\n]){0,500}"|'(?:\\.|[^'\\\n]){0,500}'"""
+_COMMENTS = {
+    (".py", ".jl", ".r", ".rb", ".sh"): r'''#[^\n]*|"""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)''',
+    (".m",): r"%[^\n]*",
+    (".f90",): r"![^\n]*",
+    (".hs", ".lua"): r"--[^\n]*",
+}
+_C_COMMENT = r"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)"
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    path: str
+    code_lines: int
+    comment_lines: int
+
+
+@dataclass
+class Evidence:
+    """Paths are from the root of the submission."""
+
+    sources: list[SourceFile] = field(default_factory=list)
+    documents: list[str] = field(default_factory=list)
+    pdfs: list[str] = field(default_factory=list)
+    analysis: str | None = None
+    analysis_words: int = 0
+    analysis_start: str = ""
+    remarks: list[str] = field(default_factory=list)
+
+    def on_explanation(self) -> str:
+        code = sum(source.code_lines for source in self.sources)
+        comments = sum(source.comment_lines for source in self.sources)
+        files = f"Own files: {len(self.sources)}, with {code:,} lines of code and {comments:,} of comments."
+        return (files if self.sources else "No source files of the student's own.") + (
+            f" Documents: {', '.join(self.documents[:5])}." if self.documents else " No README."
+        )
+
+    def on_analysis(self) -> str:
+        if self.analysis is None:
+            return "There is no analysis.tex." + (" See the PDF." if self.pdfs else "")
+        return (
+            f"analysis.tex has {self.analysis_words:,} words."
+            if self.analysis_words
+            else "analysis.tex is empty."
+        )
+
+
+def analysis_prose(path: Path) -> str:
+    """The student's words in analysis.tex, without comments and commands: "" while it is untouched."""
+    text = re.sub(r"(\\.)|%[^\n]*", lambda match: match[1] or "", text_of(path))
+    text = re.sub(
+        r"\\(?:begin|end|label|ref|input|includegraphics)\b[^{\n]{0,80}\{[^}\n]{0,200}\}", " ", text
+    )
+    prose = " ".join(re.sub(r"\\[a-zA-Z]+\*?|[{}~\\]", " ", text).split())
+    return prose if re.search(r"\w", prose) else ""
+
+
+def text_of(path: Path) -> str:
+    """A submitted text file, or "" if it is missing, binary or far too large to be one."""
+    try:
+        return read_text(path, limit=_LARGEST_TEXT)
+    except InputError:
+        return ""
+
+
+def split_comments(text: str, suffix: str) -> tuple[str, str]:
+    """The code, and the comments and docstrings."""
+    comment = next((rule for kinds, rule in _COMMENTS.items() if suffix.lower() in kinds), _C_COMMENT)
+    comments = []
+
+    def take(match: re.Match[str]) -> str:
+        if match["comment"] is None:
+            return match[0]
+        comments.append(match[0])
+        return "\n" * match[0].count("\n")
+
+    return re.sub(f"(?P<comment>{comment})|{_STRING}", take, text), "\n".join(comments)
+
+
+def source_files(folder: Path) -> list[Path]:
+    return [path for path in files_in(folder) if path.suffix.lower() in SOURCE_SUFFIXES]
+
+
+@cache
+def shipped_files() -> list[Path]:
+    """heurlab's own files, which include what `heurlab new` writes. A checkout has more than an install."""
+    root = Path(lab.__file__).parent.parent
+    folders = ["lab", "problems", "report"]
+    loose = []
+    if (root / "run_experiments.py").is_file():
+        folders += ["examples", "tests", "benchmarks", "docs"]
+        loose = [path for path in root.iterdir() if path.is_file()]
+    kinds = SOURCE_SUFFIXES | _DOCUMENT_SUFFIXES
+    found = [path for folder in folders for path in files_in(root / folder)]
+    return [path for path in found + loose if path.suffix.lower() in kinds]
+
+
+@cache
+def _shipped_texts() -> frozenset[str]:
+    return frozenset(text_of(path).strip() for path in shipped_files())
+
+
+def own_files(root: Path) -> list[Path]:
+    """The student's sources and documents, without what came with heurlab."""
+    clones = [path.parent for path in root.rglob("run_experiments.py") if (path.parent / "lab/core").is_dir()]
+    # An installed heurlab does not know the tests and examples of a clone, so those go by their place.
+    theirs = [clone / name for clone in clones for name in ("tests", "examples", "benchmarks", "docs", ".ci")]
+    theirs += [clone / "run_experiments.py" for clone in clones]
+    found, size = [], 0
+    for path in files_in(root):
+        wanted = path.suffix.lower() in SOURCE_SUFFIXES or _is_document(path)
+        if wanted and size < _MOST_SOURCE_BYTES and not any(map(path.is_relative_to, theirs)):
+            size += min(path.stat().st_size, _LARGEST_TEXT)
+            if path.suffix.lower() in (".docx", ".odt") or text_of(path).strip() not in _shipped_texts() | {
+                ""
+            }:
+                found.append(path)
+    return found
+
+
+def gather(root: Path, own: list[Path], results: Path | None) -> Evidence:
+    def name(path: Path) -> str:
+        return path.relative_to(root).as_posix()
+
+    evidence = Evidence()
+    for path in own:
+        if _is_document(path):
+            evidence.documents.append(name(path))
+        else:
+            parts = split_comments(text_of(path), path.suffix)
+            code, comments = (sum(bool(line.strip()) for line in part.split("\n")) for part in parts)
+            evidence.sources.append(SourceFile(name(path), code, comments))
+    pdfs = [path for path in files_in(root) if path.suffix.lower() == ".pdf" and "figures" not in path.parts]
+    evidence.pdfs = [name(path) for path in sorted(pdfs, key=lambda path: len(path.parts))]
+    if not pdfs:
+        evidence.remarks.append("No PDF was handed in.")
+    if results is not None and (analysis := results / "report" / "analysis.tex").is_file():
+        prose = analysis_prose(analysis)
+        evidence.analysis = name(analysis)
+        evidence.analysis_words = len(re.findall(r"\S*\w\S*", prose))
+        evidence.analysis_start = prose[:1500]
+    return evidence
+
+
+def _is_document(path: Path) -> bool:
+    if path.suffix.lower() == ".txt":
+        return path.stem.lower().startswith(("readme", "explanation", "notes"))
+    return path.suffix.lower() in _DOCUMENT_SUFFIXES or path.name.lower() == "readme"

@@ -1,0 +1,90 @@
+"""marks.csv: the instructor's own entries, which grading reads and never changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lab.core.text import spreadsheet_safe
+from lab.grading.rubric import RESERVED, Rubric
+from lab.grading.sheets import Sheet, number, read_sheet, student_key, write_sheet
+from lab.grading.submissions import Submission
+from problems.errors import InputError
+from problems.naming import closest, fold
+
+
+@dataclass(frozen=True)
+class Marks:
+    points: dict[str, float] = field(default_factory=dict)
+    late_days: int | None = None
+    comment: str = ""
+
+
+def read_marks(path: Path, rubric: Rubric) -> tuple[dict[str, Marks], list[str]]:
+    """Each student's entries by `student_key`, and remarks on columns that were not used."""
+    if not path.exists():
+        return {}, []
+    sheet = _read(path)
+    columns = {name: sheet.column(name) for name in (*RESERVED, *rubric.criteria)}
+    marks: dict[str, Marks] = {}
+    for line, row in sheet.rows:
+        cells = {name: "" if index is None else row[index] for name, index in columns.items()}
+        place = f"{path}, line {line}"
+        key = student_key(cells["student"])
+        if not key or key in marks:
+            fault = f"{cells['student']!r} has a second row" if key else "the student is missing"
+            raise InputError(f"{place}: {fault}. Keep one row for each student.")
+        points = {
+            name: _amount(cells[name], criterion.points, f"{place}: {name}")
+            for name, criterion in rubric.criteria.items()
+            if cells[name]
+        }
+        days = _amount(cells["late_days"], 10_000, f"{place}: late_days") if cells["late_days"] else None
+        if days is not None and not days.is_integer():
+            raise InputError(f"{place}: late_days is {cells['late_days']!r}. Enter whole days.")
+        marks[key] = Marks(points, None if days is None else int(days), cells["comment"])
+    remarks = [
+        f"The column {name!r} of {path.name} is not in the rubric and does not count."
+        + (f" Did you mean '{guess}'?" if (guess := closest(name, columns)) else "")
+        for index, name in enumerate(sheet.header)
+        if index not in columns.values() and any(row[index] for _, row in sheet.rows)
+    ]
+    if sheet.guessed_encoding:
+        remarks.append(
+            f"{path.name} was read as {sheet.guessed_encoding}. If comments look wrong, save it as UTF-8."
+        )
+    return marks, remarks
+
+
+def extend_marks(path: Path, rubric: Rubric, submissions: Sequence[Submission]) -> None:
+    """Add an empty row for each new student and a column for each new criterion. Every entry stays."""
+    sheet = _read(path) if path.exists() else Sheet(path, [], [], ",")
+    wanted = ("student", "name", *rubric.criteria, "late_days", "comment")
+    added = [name for name in wanted if sheet.column(name) is None]
+    header = sheet.header + added
+    keys = [fold(name) for name in header]
+    rows = [row[: len(sheet.header)] + [""] * len(added) for _, row in sheet.rows]
+    present = {student_key(row[keys.index("student")]) for row in rows}
+    for submission in submissions:
+        if student_key(submission.student) not in present:
+            known = {"student": submission.student, "name": submission.name}
+            rows.append([known.get(key, "") for key in keys])
+    if added or len(rows) > len(sheet.rows):
+        if sheet.guessed_encoding:  # were the guess wrong, the comments could not be recovered
+            path.with_suffix(".original.csv").write_bytes(path.read_bytes())
+        write_sheet(
+            path, [header, *([spreadsheet_safe(cell) for cell in row] for row in rows)], sheet.separator
+        )
+
+
+def _read(path: Path) -> Sheet:
+    return read_sheet(path, lambda names: "student" in names, "the column 'student'")
+
+
+def _amount(text: str, most: float, place: str) -> float:
+    try:
+        value = number(text)
+    except ValueError:
+        value = -1
+    if not 0 <= value <= most:
+        raise InputError(f"{place} is {text!r}. Enter a number from 0 to {most:g}, or leave the cell empty.")
+    return value

@@ -1,0 +1,126 @@
+"""The rubric: what is marked, for how many points, and what lateness costs."""
+
+import tomllib
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from lab.core.text import decode, read_bytes, read_text
+from problems.errors import InputError
+from problems.naming import closest, fold
+
+DEFAULT_RUBRIC = Path(__file__).with_name("rubric.toml")
+# The columns of marks.csv that are not criteria.
+RESERVED = ("student", "name", "late_days", "comment")
+
+Check = Literal["executes", "results", "explanation", "analysis", "manual"]
+Percent = Annotated[float, Field(ge=0, le=100, strict=True)]
+Count = Annotated[int, Field(ge=0, strict=True)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class Criterion(_Section):
+    title: str
+    points: Annotated[float, Field(gt=0, le=1e6, strict=True)]
+    check: Check
+
+
+class Late(_Section):
+    deadline: str | None = None
+    timezone: str | None = None
+    grace_minutes: Annotated[float, Field(ge=0, le=1e6, strict=True)] = 0
+    penalties: tuple[Percent, ...] = (10, 20)
+
+    def penalty(self, days: int) -> float:
+        """Per cent taken off for being this many days late."""
+        return 0 if days == 0 else self.penalties[days - 1] if days <= len(self.penalties) else 100
+
+
+class Required(_Section):
+    population: Count = 50
+    iterations: Count = 100
+    runs: Count = 1
+    algorithms: Count = 3
+    problems: Count = 1
+    dimensions: tuple[Count, ...] = ()
+    penalty: Percent = 0
+    own_code: bool = False
+
+
+class Rubric(_Section):
+    title: Annotated[str, Field(min_length=1)] = "Lab 4"
+    criteria: Annotated[dict[str, Criterion], Field(min_length=1)]
+    late: Late = Late()
+    required: Required = Required()
+
+    @property
+    def points(self) -> float:
+        return sum(criterion.points for criterion in self.criteria.values())
+
+
+def read_rubric(path: Path = DEFAULT_RUBRIC) -> Rubric:
+    text, _, guessed = decode(read_bytes(path, limit=2**20), str(path))
+    if guessed or not text.strip():
+        raise InputError(f"{path} is empty or is not UTF-8 text. Save the rubric again as UTF-8.")
+    try:
+        content = _lower_keys(tomllib.loads(text.replace("\u00a0", " ")), path)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+    late = content.get("late")
+    if isinstance(late, dict) and isinstance(late.get("deadline"), date | datetime):
+        late["deadline"] = late["deadline"].isoformat()
+    if "criteria" not in content:
+        content["criteria"] = tomllib.loads(read_text(DEFAULT_RUBRIC, limit=2**20))["criteria"]
+    _complete_criteria(content["criteria"], path)
+    try:
+        rubric = Rubric.model_validate(content)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explain(error)}") from None
+    if any(0 < penalty < 1 for penalty in rubric.late.penalties):
+        raise InputError(f"{path}: late.penalties are per cent. Write 10 for a tenth, not 0.1.")
+    return rubric
+
+
+def _lower_keys(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    lowered = {
+        key.strip().lower().replace("-", "_"): _lower_keys(value, path) if isinstance(value, dict) else value
+        for key, value in table.items()
+    }
+    if len(lowered) < len(table):
+        raise InputError(f"{path} has one of the keys {', '.join(table)} twice, in different spellings.")
+    return lowered
+
+
+def _complete_criteria(criteria: object, path: Path) -> None:
+    """Let `executes = 35` stand for the whole table, and a criterion's name for its title and check."""
+    if not isinstance(criteria, dict):
+        raise InputError(f"{path}: write each criterion as a table, such as [criteria.results].")
+    taken = {fold(name) for name in RESERVED}
+    for name, entry in criteria.items():
+        if fold(name) in taken or not fold(name):
+            raise InputError(f"{path}: the name {name!r} is taken. Give the criterion another one.")
+        taken.add(fold(name))
+        entry = criteria[name] = entry if isinstance(entry, dict) else {"points": entry}
+        entry.setdefault("title", name.capitalize())
+        entry["check"] = (
+            str(entry.get("check", name if name in get_args(Check) else "manual")).strip().lower()
+        )
+
+
+def _explain(error: ValidationError) -> str:
+    faults = error.errors()
+    fault = next((fault for fault in faults if fault["type"] == "extra_forbidden"), faults[0])
+    key = ".".join(str(part) for part in fault["loc"])
+    if fault["type"] == "missing":
+        return f"{key} is missing."
+    if fault["type"] != "extra_forbidden":
+        return f"{key} is {fault['input']!r}. {fault['msg']}."
+    sections: dict[object, type[BaseModel]] = {"criteria": Criterion, "late": Late, "required": Required}
+    known = list(sections.get(fault["loc"][0], Rubric).model_fields)
+    guess = closest(str(fault["loc"][-1]), known)
+    return f"unknown key {key!r}. " + (f"Did you mean '{guess}'?" if guess else f"Use: {', '.join(known)}.")

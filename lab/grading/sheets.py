@@ -1,0 +1,94 @@
+"""Read and write CSV files that pass through spreadsheets."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from lab.core.text import decode, from_spreadsheet_safe, read_bytes
+from problems.errors import InputError
+from problems.naming import fold
+
+_SEPARATORS = ",;\t|"
+_MOST_TITLE_LINES = 20
+
+
+@dataclass
+class Sheet:
+    path: Path
+    header: list[str]
+    rows: list[tuple[int, list[str]]]  # each with its line number, and at least as long as the header
+    separator: str
+    guessed_encoding: str | None = None  # a legacy code page, which cannot be told for sure
+
+    def column(self, *names: str) -> int | None:
+        """Where the first of these names is, whatever its case and punctuation."""
+        keys = [fold(cell) for cell in self.header]
+        for name in map(fold, names):
+            if keys.count(name) > 1:
+                raise InputError(f"{self.path} has the column {name!r} twice. Keep one.")
+            if name in keys:
+                return keys.index(name)
+        return None
+
+
+def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -> Sheet:
+    """The table whose folded column names satisfy `is_header`, below any title and without blank rows."""
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
+        raise InputError(f"{path} is a workbook. Save it as CSV.")
+    text, encoding, guessed = decode(read_bytes(path, limit=2**24), str(path))
+    for skipped, line in enumerate(text.lstrip("\n").split("\n", _MOST_TITLE_LINES)[:_MOST_TITLE_LINES]):
+        for separator in _SEPARATORS:
+            cells = next(csv.reader([line[: 2**16]], delimiter=separator, skipinitialspace=True), [])
+            if len(cells) > 1 and is_header({fold(cell) for cell in cells}):
+                sheet = _parse(path, text, skipped + len(text) - len(text.lstrip("\n")), separator)
+                sheet.guessed_encoding = encoding if guessed else None
+                return sheet
+    raise InputError(f"{path} has no header row with {wanted}.")
+
+
+def number(text: str) -> float:
+    """A number with a decimal point or a decimal comma. Raises ValueError."""
+    if "_" in text:
+        raise ValueError(text)
+    return float(unicodedata.normalize("NFKC", text).replace(",", ".").replace("−", "-"))
+
+
+def student_key(text: str) -> str:
+    """One key for the spellings of a student's id or name. Spreadsheets turn 0017 into 17 or 17.0."""
+    digits = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text.strip())
+    return digits[1] if digits else fold(text) or text.strip()
+
+
+def write_sheet(
+    path: Path, rows: Iterable[Sequence[object]], separator: str = ",", mark: bool = True
+) -> None:
+    """Replace the file in one step. The byte-order mark makes Excel read it as UTF-8."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(rows)
+    partial = path.with_name(f"{path.name}.partial")
+    partial.write_bytes(text.getvalue().encode("utf-8-sig" if mark else "utf-8", "replace"))
+    partial.replace(path)
+
+
+def _parse(path: Path, text: str, skipped: int, separator: str) -> Sheet:
+    lines = (f"{line}\n" for line in text.split("\n")[skipped:])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    rows = []
+    try:
+        header = [cell.strip() for cell in next(reader)]
+        for raw in reader:
+            cells = [from_spreadsheet_safe(cell.strip()) for cell in raw]
+            if any(cells[len(header) :]):
+                raise InputError(
+                    f"{path}, line {skipped + reader.line_num}, has more cells than the header. "
+                    f"Put quotes around a cell that holds {separator!r}."
+                )
+            if any(cells) and cells != header:
+                rows.append((skipped + reader.line_num, cells + [""] * (len(header) - len(cells))))
+    except csv.Error as error:
+        raise InputError(f"{path}, line {skipped + reader.line_num}: {error}. Check its quotes.") from None
+    return Sheet(path, header, rows, separator)
