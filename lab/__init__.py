@@ -1,7 +1,12 @@
 """How problems are minimised and checked. The names below are the public interface."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lab.core.task import BudgetSpent, Task
+    from lab.experiment.api import run_study
+    from lab.optimize import minimize
 
 __version__ = "1.0.0"
 

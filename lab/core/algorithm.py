@@ -1,0 +1,134 @@
+"""An algorithm as the registry, the studies and the report see it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from lab.core import machine_code
+from lab.core.bounds import Rule
+from lab.core.parameters import Parameter, declared_in
+from problems import naming
+from problems.errors import InputError
+from problems.problem import Problem
+
+Options = Mapping[str, Any]
+
+BOUNDS = Parameter(
+    "what happens to a coordinate that leaves the box", name="bounds", kind=Rule, default="redraw"
+)
+
+
+def _one_population_an_iteration(population: int, iterations: int, dimension: int, p: Any) -> int | None:
+    return population * (iterations + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Algorithm:
+    """`search(task, p)` is compiled, with `p` a `settings` tuple; without one it is plain Python.
+
+    Texts are paragraphs with $inline$ and $$display$$ LaTeX maths and `names`.
+    """
+
+    name: str
+    title: str
+    search: Callable[..., Any]
+    settings: Any = None
+    introduction: str = ""
+    family: str = ""
+    variant: str = ""  # what sets this member of the family apart
+    fixed: Mapping[str, Any] = field(default_factory=dict)  # fields of `settings` that the variant decides
+    aliases: tuple[str, ...] = ()
+    baseline: bool = False  # from the earlier labs
+    deterministic: bool = False
+    counters: tuple[str, ...] = ()  # names for what the search tallies
+    smallest_population: int = 2
+    cost: Callable[[int, int, int, Any], int | None] = _one_population_an_iteration
+    conflict: Callable[[int, Any], str | None] = lambda population, p: None
+    obstacle: Callable[[Problem, Options], str | None] = lambda problem, options: None
+    parameters: tuple[Parameter, ...] = ()
+
+    def __post_init__(self) -> None:
+        own = declared_in(self.settings) if self.settings else self.parameters
+        offered = (each for each in own if each.name not in self.fixed and each.name != BOUNDS.name)
+        object.__setattr__(self, "parameters", (*offered, BOUNDS))
+        object.__setattr__(self, "family", self.family or self.name)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], name: str) -> Algorithm:
+        """A plain `def search(task, step=0.1)`, whose keyword defaults are its parameters."""
+        try:
+            arguments = list(inspect.signature(function).parameters.values())
+        except (TypeError, ValueError):
+            arguments = []
+        if not arguments:
+            raise InputError(
+                f"the algorithm {name} must be a function that takes the task: def {name}(task): ..."
+            )
+        parameters = []
+        for argument in arguments[1:]:
+            if argument.kind in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL):
+                continue
+            if argument.default is argument.empty or argument.name == BOUNDS.name:
+                raise InputError(
+                    f"{name} cannot have the parameter '{argument.name}' as it is: only the task comes without"
+                    " a default, and the box is task.lower and task.upper."
+                )
+            # A default such as 1 does not rule out 1.5.
+            kind = object if type(argument.default) is int else type(argument.default)
+            kind = float if isinstance(argument.default, float) else kind
+            parameters.append(Parameter("", name=argument.name, kind=kind, default=argument.default))
+        return cls(
+            name, name, function, parameters=tuple(parameters), smallest_population=1, cost=lambda *_: None
+        )
+
+    def with_variant(self, name: str, title: str, variant: str, **changes: Any) -> Algorithm:
+        return replace(self, **{"name": name, "title": title, "variant": variant, "aliases": (), **changes})
+
+    def options(self, given: Options | None = None) -> dict[str, Any]:
+        """Every parameter's value, checked, with the defaults filled in."""
+        if not isinstance(given, Mapping | None):
+            raise InputError(f"options must be a dictionary of parameter names and values, not {given!r}.")
+        known = {naming.fold(each.name): each for each in self.parameters}
+        options = {each.name: each.default for each in self.parameters}
+        for name, value in (given or {}).items():
+            exact = next((each for each in self.parameters if each.name == name), None)
+            if (parameter := exact or known.get(naming.fold(str(name)))) is None:
+                raise naming.unknown(f"{self.name} parameter", name, options)
+            options[parameter.name] = parameter.checked(value, self.name)
+        return options
+
+    def check(self, population: int, options: Options) -> None:
+        """Refuse settings that are each allowed, but do not go together."""
+        if population < self.smallest_population:
+            raise InputError(
+                f"{self.name} needs a population of at least {self.smallest_population}, not {population}."
+            )
+        if self.settings and (reason := self.conflict(population, self.native(options, population))):
+            raise InputError(f"{self.name}: {reason}.")
+
+    def refusal(self, problem: Problem, options: Options) -> str | None:
+        """Why the algorithm cannot run on this problem, if it cannot."""
+        return self.obstacle(problem, options)
+
+    def evaluations(self, population: int, iterations: int, dimension: int, options: Options) -> int | None:
+        """What a run of this many iterations costs; an estimate where chance decides it."""
+        return self.cost(
+            population, iterations, dimension, self.settings and self.native(options, population)
+        )
+
+    def native(self, options: Options, population: int, problem: Problem | None = None) -> Any:
+        """Checked options as the tuple that `search` takes."""
+        own = {
+            p.name: p.native(options.get(p.name, p.default), population, problem)
+            for p in self.parameters[:-1]
+        }
+        return self.settings(**own, **{name: int(value) for name, value in self.fixed.items()})
+
+    def prepare(self) -> None:
+        """Compile now, or load from the disk cache."""
+        machine_code.shared_layer()
+        if self.settings:
+            machine_code.search(self.search, self.settings)

@@ -1,0 +1,36 @@
+"""The compiled shared layer and searches, made on first use."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lab.core.evaluation import evaluate_rows
+from lab.core.parameters import declared_in
+from lab.core.streams import refill
+from lab.core.task import Task
+from problems import compiled
+
+_CORE = Path(__file__).parent
+compiled.binding_modules += ["lab.core.generator", "lab.core.bindings"]
+
+
+class SharedLayer(NamedTuple):
+    refill: int
+    evaluator: int
+
+
+@cache
+def shared_layer() -> SharedLayer:
+    """Searches call these by address, so they are compiled once rather than once an algorithm."""
+    return SharedLayer(compiled.entry(refill, _CORE), compiled.entry(evaluate_rows, _CORE))
+
+
+@cache
+def search(function: Callable[..., None], settings: Any) -> Callable[[int, Any], None]:
+    """The search as a function of the task's address and of its settings."""
+    example = settings(*(0 if each.choices else each.kind() for each in declared_in(settings)))
+    with compiled.compiling:
+        from problems.simd import jit
+
+        return jit.compile_function(function, Task, example, (_CORE,))

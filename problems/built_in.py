@@ -1,0 +1,124 @@
+"""A definition at one dimension, evaluated by machine code."""
+
+from __future__ import annotations
+
+import hashlib
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from problems.compiled import call, entry
+from problems.definition import Definition, at
+from problems.errors import InputError
+from problems.maths import TRIGONOMETRIC_RANGE
+from problems.memory import (
+    LANES,
+    Matrix,
+    Record,
+    Vector,
+    address_of,
+    matrix_at,
+    new_matrix,
+    record,
+    values_of,
+    vector_from,
+)
+from problems.problem import Problem
+
+_SHIFT_MARGIN = 0.1  # of the box's width, kept between a shifted minimiser and the walls
+_SHIFT_GRAIN = 2.0**-20  # so that (1 + offset) − offset is exactly 1
+
+
+@record
+class KernelData(Record):
+    offset: Vector
+    constants: Matrix
+
+
+@cache
+def kernel(definition: Definition) -> int:
+    """The address of `batch` below, compiled for this definition."""
+    function = definition.function
+
+    def batch(data: KernelData, address: int, count: int, stride: int, results: int) -> int:
+        points = matrix_at(address, count, len(data.offset), stride, results)
+        offset, values = data.offset, values_of(points)
+        for i in range(count):
+            values[i] = function(points[i] - offset)
+        return 0
+
+    def batch_with_constants(data: KernelData, address: int, count: int, stride: int, results: int) -> int:
+        points = matrix_at(address, count, len(data.offset), stride, results)
+        offset, constants, values = data.offset, data.constants, values_of(points)
+        for i in range(count):
+            values[i] = function(points[i] - offset, constants)
+        return 0
+
+    chosen = batch_with_constants if definition.constants else batch
+    chosen.__qualname__ = f"batch_{definition.name}"  # names its place in the disk cache
+    return entry(chosen)
+
+
+class BuiltInProblem(Problem):
+    def __init__(self, definition: Definition, dimension: int, shift: int | None = None) -> None:
+        super().__init__(
+            definition.function,
+            np.broadcast_to(at(definition.box, dimension), (dimension, 2)),
+            name=definition.name,
+            optimum=definition.optimum_at(dimension),
+            minimiser=at(definition.minimiser, dimension),
+            steps=definition.steps,
+            lower_bound=at(definition.lower_bound, dimension),
+        )
+        self._ceiling = definition.ceiling
+        self._offset = np.zeros(dimension)
+        if shift is not None and definition.shiftable and self.optimum is not None:
+            self._shift(shift)
+        self._attach(definition)
+
+    def prepare(self) -> None:
+        kernel(self.definition)
+
+    def _shift(self, seed: int) -> None:
+        """Move the minimiser to a seeded place. A hash, unlike a library's generator, never changes."""
+        digest = hashlib.shake_256(f"shift {seed} {self.name} {self.dimension}".encode())
+        fractions = np.frombuffer(digest.digest(4 * self.dimension), dtype="<u4") / 2.0**32
+        place = self.lower + (self.upper - self.lower) * (_SHIFT_MARGIN + (1 - 2 * _SHIFT_MARGIN) * fractions)
+        start = 0.0 if self.minimiser is None else self.minimiser
+        self._offset = np.round((place - start) / _SHIFT_GRAIN) * _SHIFT_GRAIN
+        self.minimiser = None if self.minimiser is None else self.minimiser + self._offset
+        self.shifted = True
+
+    def _attach(self, definition: Definition) -> None:
+        self.definition = definition
+        self.data = KernelData()
+        self.data._offset = vector_from(self._offset)
+        if definition.constants:
+            rows = np.atleast_2d(definition.constants(self.dimension))
+            self.data._constants = new_matrix(*rows.shape)
+            self.data.constants[:] = rows
+
+    def _values(self, points: Any) -> Vector:
+        readable = np.empty(points.size + LANES)  # the kernel reads whole blocks of lanes
+        readable[: points.size].reshape(points.shape)[...] = points
+        readable[points.size :] = 0.0
+        values = np.empty(len(points))
+        places = address_of(readable), len(points), self.dimension, address_of(values)
+        call(kernel(self.definition), address_of(self.data), *places)
+        if np.isnan(values).any() and np.isfinite(points[np.isnan(values)]).all(axis=1).any():
+            raise InputError(
+                f"{self.name} cannot be evaluated that far outside its box: it overflows, is undefined,"
+                f" or needs the sine of a number beyond ±{TRIGONOMETRIC_RANGE:g}."
+            )
+        return values
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Addresses mean nothing in another process."""
+        return {name: value for name, value in vars(self).items() if name not in ("definition", "data")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from problems.catalog import DEFINITIONS
+
+        vars(self).update(state)
+        self._attach(DEFINITIONS[self.name])

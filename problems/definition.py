@@ -1,0 +1,75 @@
+"""The description of a built-in problem, for every dimension at once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from problems.checks import MAX_DIMENSION
+from problems.compiled import step
+from problems.memory import Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """Values that depend on the dimension are given as a function of it, or as a table by it."""
+
+    name: str
+    title: str
+    function: Callable[..., float]  # of x, and of `constants` if there are any; see `problems.maths`
+    formula: str  # LaTeX
+    box: Any  # one (low, high) for every variable, or a pair a variable
+    optimum: Any = 0.0
+    minimiser: Any = 0.0
+    number: int | None = None  # as the course's students count them
+    aliases: tuple[str, ...] = ()
+    unimodal: bool = False
+    optimum_proven: bool = True
+    pairwise: bool = False  # sums over a = x[i], b = x[i + 1], with s = a² + b²
+    # Only where nothing outside the box lies below the optimum, since a shift brings that into view.
+    shiftable: bool = False
+    max_dimension: int | None = None
+    fixed_dimension: int | None = None
+    constants: Callable[[int], Any] | None = None  # rows of numbers, worked out once
+    steps: Any = None
+    ceiling: float | None = None  # with constraints: a value above every feasible one
+    lower_bound: Any = None
+    box_text: str = field(default="")  # LaTeX
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        step(self.function)
+        if not self.box_text:
+            object.__setattr__(self, "box_text", "[{:g}, {:g}]".format(*self.box))
+        if self.fixed_dimension:
+            object.__setattr__(self, "max_dimension", self.fixed_dimension)
+
+    @property
+    def min_dimension(self) -> int:
+        return self.fixed_dimension or (2 if self.pairwise else 1)
+
+    def refusal(self, dimension: int) -> str | None:
+        """Why the problem does not exist at this dimension, if it does not."""
+        if self.fixed_dimension and dimension != self.fixed_dimension:
+            return f"{self.name} exists for D = {self.fixed_dimension} only"
+        if dimension < self.min_dimension:
+            return f"{self.name} needs D of at least {self.min_dimension}"
+        if dimension > (most := self.max_dimension or MAX_DIMENSION):
+            return f"{self.name} exists for D up to {most:,} only"
+        return None
+
+    def optimum_at(self, dimension: int) -> float | None:
+        optimum = at(self.optimum, dimension)
+        return None if optimum is None else float(optimum)
+
+
+def at(value: Any, dimension: int) -> Any:
+    """What a field of a definition is at this dimension."""
+    if isinstance(value, Mapping):
+        return value.get(dimension)
+    return value(dimension) if callable(value) else value
+
+
+@step
+def pairs(x: Vector) -> tuple[Vector, Vector]:
+    """Each variable but the last, and the one after it."""
+    return x[:-1], x[1:]

@@ -1,0 +1,100 @@
+"""Running Numba, with a disk cache that knows every source file that the machine code came from."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, wraps
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, types
+from numba.core.ccallback import CFunc
+from numba.core.registry import cpu_target
+from numba.extending import overload, overload_method
+
+from problems import compiled
+from problems.simd import arithmetic, indexing  # noqa: F401  (importing them registers their bindings)
+from problems.simd.records import RecordType, record_type
+
+# No reference counts, and division by zero gives inf or NaN as in NumPy.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+STEP_OPTIONS = {"strict": False, "jit_options": {**_OPTIONS, "forceinline": True}}
+
+
+class _Cache(caching.FunctionCache):
+    """Numba's own cache watches only the file that defines a function, not those that it inlines."""
+
+    def __init__(self, function: Callable[..., Any], sources: tuple[Path, ...]) -> None:
+        super().__init__(function)
+        # One index a CPU, so that processes which compile at once never share one for different code.
+        target = hashlib.sha256(repr(cpu_target.target_context.codegen().magic_tuple()).encode())
+        name = f"{self._impl.filename_base}-{target.hexdigest()[:8]}"
+        home = Path(inspect.getfile(function))
+        stamp = [_digest(each) for each in (Path(compiled.__file__).parent, home, *sources)]
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, stamp)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return str(signature), codegen.magic_tuple()
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs a later compile, not this run
+            super().save_overload(signature, data)
+
+
+@cache
+def _digest(place: Path) -> str:
+    digest = hashlib.sha256()
+    for source in sorted(place.rglob("*.py")) if place.is_dir() else [place]:
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _cache_for(function: Callable[..., Any], sources: tuple[Path, ...]) -> Any:
+    try:
+        return _Cache(function, sources)
+    except RuntimeError:  # no folder can be written to
+        return caching.NullCache()
+
+
+def _register_steps() -> None:
+    for module in compiled.binding_modules:
+        import_module(module)
+    while compiled.unregistered_steps:
+        _register_step(compiled.unregistered_steps.pop())
+
+
+def _register_step(function: Callable[..., Any]) -> None:
+    @wraps(function)
+    def implementation(*arguments: Any, **keywords: Any) -> Callable[..., Any]:
+        return function
+
+    if "self" in inspect.signature(function).parameters:
+        overload_method(RecordType, function.__name__, **STEP_OPTIONS)(implementation)
+    else:
+        overload(function, **STEP_OPTIONS)(implementation)
+
+
+def compile_entry(function: Callable[..., int], sources: tuple[Path, ...]) -> Any:
+    """A C function whose arguments are integers and records, as annotated, and that returns an integer."""
+    _register_steps()
+    annotations = [each.annotation for each in inspect.signature(function, eval_str=True).parameters.values()]
+    arguments = [types.int64 if each is int else record_type(each) for each in annotations]
+    entry = CFunc(function, (tuple(arguments), types.int64), locals={}, options=_OPTIONS)
+    entry._cache = _cache_for(function, sources)
+    entry.compile()
+    return entry
+
+
+def compile_function(
+    function: Callable[..., Any], record: type, example: tuple[Any, ...], sources: tuple[Path, ...]
+) -> Callable[..., Any]:
+    """A function of a record's address and of a tuple like `example`. Its exceptions reach the caller."""
+    _register_steps()
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher._cache = _cache_for(function, sources)
+    entry_point: Callable[..., Any] = dispatcher.compile((record_type(record), numba.typeof(example)))
+    compiled.keep_alive.append(dispatcher)
+    return entry_point

@@ -1,0 +1,1 @@
+"""The built-in problems: formulas on `problems.maths`, each with its definition."""
