@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lab.experiment import manifest as manifests
+from lab.experiment.jobs import Result
 from lab.experiment.manifest import Manifest
 from lab.experiment.records import Failure, History, Run
 from lab.experiment.results import UNFINISHED, Results, open_results
@@ -90,15 +91,24 @@ class Store:
         self.save(finished=False)
         (self.folder / UNFINISHED).touch()
 
-    def append(self, runs: Sequence[Run], histories: Sequence[History], failures: Sequence[Failure]) -> None:
-        sync = time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS
+    def add(self, results: Sequence[Result]) -> None:
+        """Take in results, in memory until the next `save`."""
+        for result in results:
+            if isinstance(result, Failure):
+                self.failures[result.key] = result
+            else:
+                key = result[0].key
+                self.runs[key], self.histories[key] = result
+
+    def append(self, results: Sequence[Result]) -> None:
+        """Take in results, and put them on disk now."""
+        self.add(results)
+        finished = [result for result in results if not isinstance(result, Failure)]
+        sync = bool(results) and time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS
         # Histories go first: a run counts as done once it has its row in runs.csv.
-        self._append(HISTORIES, histories, sync)
-        self._append(RUNS, runs, sync)
-        self._append(FAILURES, failures, sync)
-        self.histories.update((row.key, row) for row in histories)
-        self.runs.update((row.key, row) for row in runs)
-        self.failures.update((row.key, row) for row in failures)
+        self._append(HISTORIES, [history for _, history in finished], sync)
+        self._append(RUNS, [run for run, _ in finished], sync)
+        self._append(FAILURES, [result for result in results if isinstance(result, Failure)], sync)
         if sync:
             self._synced = time.monotonic()
 

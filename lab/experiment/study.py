@@ -11,7 +11,6 @@ Side = Literal["lab3", "lab4"]
 
 HANDOUT_POPULATION = 50
 HANDOUT_ITERATIONS = 100
-HANDOUT_RUNS = 30
 
 
 class CellKey(NamedTuple):
@@ -166,6 +165,12 @@ class Study:
                 yield RunKey(cell.algorithm, cell.problem, cell.dimension, run)
 
     @property
+    def codes(self) -> list[Code]:
+        """All of the user's own code."""
+        codes = [entry.code for entry in self.algorithms] + [entry.code for entry in self.problems]
+        return [code for code in codes if code]
+
+    @property
     def total_runs(self) -> int:
         return sum(cell.runs for cell in self.cells)
 
@@ -189,10 +194,6 @@ class Study:
                 "Runs end at a budget of evaluations, so an algorithm may do fewer than the handout's "
                 f"minimum of {HANDOUT_ITERATIONS} iterations."
             )
-        random = {entry.label for entry in self.algorithms if not entry.deterministic}
-        fewest = min((cell.runs for cell in self.cells if cell.algorithm in random), default=HANDOUT_RUNS)
-        if fewest < HANDOUT_RUNS:
-            found.append(f"The number of runs, {fewest}, is below the handout's {HANDOUT_RUNS}.")
         return found
 
     @property

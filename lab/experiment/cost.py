@@ -1,0 +1,61 @@
+"""Rough costs of runs, for ordering the work, the progress bar and `--dry-run`."""
+
+from collections.abc import Iterable
+from statistics import fmean
+
+from lab.experiment.records import Run
+from lab.experiment.study import CellKey, Study
+from problems.errors import InputError
+
+# Seconds, of the right order for a laptop. An evaluation costs a constant plus so much a coordinate.
+_A_RUN = 2e-4
+_A_POINT = 2e-8
+_A_COORDINATE = 3e-9
+_A_POINT_IN_USERS_CODE = 2e-5
+
+
+class CostModel:
+    """Loads and runs nothing. Where `earlier` runs of a cell are given, their times are used."""
+
+    def __init__(self, study: Study, earlier: Iterable[Run] = ()) -> None:
+        self._study = study
+        times: dict[CellKey, list[float]] = {}
+        for run in earlier:
+            if run.seconds is not None:
+                times.setdefault(run.key.cell, []).append(run.seconds)
+        self._measured = {cell: fmean(seconds) for cell, seconds in times.items()}
+        self._evaluations: dict[tuple[str, int], int | None] = {}
+
+    def evaluations(self, cell: CellKey) -> int | None:
+        """What one run is expected to spend, or None if only running it can tell."""
+        key = (cell.algorithm, cell.dimension)
+        if key not in self._evaluations:
+            counts = (self._study.budget(cell.dimension), self._by_iterations(*key))
+            self._evaluations[key] = min((count for count in counts if count is not None), default=None)
+        return self._evaluations[key]
+
+    def is_measured(self, cell: CellKey) -> bool:
+        return cell in self._measured
+
+    def seconds(self, cell: CellKey) -> float:
+        """For one run, on one core."""
+        if cell in self._measured:
+            return _A_RUN + self._measured[cell]
+        study = self._study
+        evaluations = self.evaluations(cell) or study.population * (study.iterations or 1)
+        if not study.is_built_in(cell.algorithm, cell.problem):
+            return _A_RUN + evaluations * _A_POINT_IN_USERS_CODE
+        return _A_RUN + evaluations * (_A_POINT + _A_COORDINATE * cell.dimension)
+
+    def _by_iterations(self, label: str, dimension: int) -> int | None:
+        from lab import algorithms
+
+        study, entry = self._study, self._study.algorithm(label)
+        if entry is None or entry.code or study.iterations is None:
+            return None
+        try:
+            algorithm = algorithms.get(entry.name)
+            options = algorithm.options(entry.options)
+        except InputError:
+            return None  # a stored study can say anything; its runs will fail with the reason
+        return algorithm.evaluations(study.population, study.iterations, dimension, options)

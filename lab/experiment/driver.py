@@ -1,0 +1,133 @@
+"""Bringing a results folder up to a study: what is stored is kept, and what is missing is run."""
+
+import itertools
+import time
+import zipfile
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+
+from lab.experiment import sources
+from lab.experiment.execution import Backend, LocalPool, build_commands
+from lab.experiment.jobs import Result, Setup
+from lab.experiment.manifest import Manifest, current_machine, current_versions, find_fault
+from lab.experiment.merging import Stale, find_stale, merge
+from lab.experiment.progress import Progress
+from lab.experiment.records import Failure
+from lab.experiment.store import DATA_FILES, Store
+from lab.experiment.study import RunKey, Study
+from problems.errors import InputError
+
+Notify = Callable[[str], None]
+
+_SECONDS_BETWEEN_WRITES = 0.1
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a request means for a folder."""
+
+    study: Study  # the folder's, with the request merged in
+    missing: list[RunKey]  # of the request
+    stale: Stale
+    notes: list[str]
+
+
+def open_backend(workers: int | None, scheduler: str | None, notify: Notify) -> Backend:
+    if scheduler is None:
+        return LocalPool(workers)
+    if workers is not None:
+        raise InputError("workers and a scheduler exclude each other: a cluster brings its own workers.")
+    from lab.experiment.cluster import Cluster
+
+    return Cluster(scheduler, notify)
+
+
+def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
+    """Compare the request with what is stored. Changes nothing."""
+    stored, folder = store.manifest.study, store.folder
+    for label in (label for record in store.manifest.imports for label in record.algorithms):
+        if wanted.algorithm(label):
+            raise InputError(
+                f"{folder} holds imported results called {label!r}, which new runs cannot join. Give the "
+                f"algorithm a label, as in --algorithms new-{label}={label}, or use another folder."
+            )
+    done = [key for key, run in store.runs.items() if not run.imported]
+    stale = find_stale(stored, done, wanted)
+    if stale.keys and not replace_stale:
+        raise InputError(
+            f"{folder} holds {len(stale.keys):,} runs of a different study: {'; '.join(stale.reasons[:4])}. "
+            "Use another folder with --out, or add --replace to set those runs aside and make new ones."
+        )
+    kept = set(done).difference(stale.keys)
+    study = merge(stored, kept, wanted)
+    if fault := find_fault(study):
+        raise InputError(f"with what {folder} holds, {fault}. Use another folder with --out.")
+    missing = [key for key in wanted.run_keys() if key not in kept]
+    notes = []
+    if others := len(kept) - (wanted.total_runs - len(missing)):
+        notes.append(
+            f"{folder} holds {others:,} more runs than were asked for. They stay, in the report too."
+        )
+    for code in study.codes:
+        if changed := sources.changed_files(code, folder):
+            notes.append(f"The stored runs of {code} were made before {', '.join(changed)} changed or went.")
+    return Work(study, missing, stale, notes)
+
+
+def carry_out(
+    store: Store, work: Work, setup: Setup, backend: Backend, notify: Notify, *, quiet: bool = False
+) -> list[Failure]:
+    """Make and store the missing runs, and return those that failed. The folder must be locked."""
+    if isinstance(backend, LocalPool):  # a cluster's workers build for themselves
+        build_commands(setup.study, setup.folder, {key.algorithm for key in work.missing})
+    if work.stale.keys:
+        notify(f"Set {len(work.stale.keys):,} stale runs aside in {_archive(store)}.")
+        # They leave the disk before the new settings arrive, so that the two never meet.
+        store.discard(work.stale.keys)
+        store.save()
+    planned = {cell.key: cell.runs for cell in work.study.cells}
+    store.discard(work.missing)  # earlier failures get another try
+    store.discard([key for key in store.failures if key.run > planned.get(key.cell, 0)])
+    store.manifest = replace(store.manifest, study=work.study)
+    if not work.missing:
+        store.save()
+        return []
+    store.manifest = Manifest(work.study, store.manifest.imports, current_versions(), current_machine())
+    store.begin()
+    pending: list[Result] = []
+    try:
+        with (
+            Progress(setup.study, work.missing, None if quiet else notify) as progress,
+            closing(backend.results(setup, work.missing)) as batches,
+        ):
+            written = 0.0
+            for batch in batches:
+                pending += batch
+                if time.monotonic() - written > _SECONDS_BETWEEN_WRITES:
+                    store.append(pending)
+                    progress.advance(pending)
+                    pending, written = [], time.monotonic()
+            progress.advance(pending)
+    except BaseException:
+        with suppress(OSError):  # on a full disk, the appended rows are still there
+            store.add(pending)
+            store.save()
+        raise
+    store.append(pending)
+    store.save()
+    return [store.failures[key] for key in work.missing if key in store.failures]
+
+
+def _archive(store: Store) -> str:
+    names = (store.folder / f"replaced-{number}.zip" for number in itertools.count(1))
+    path = next(name for name in names if not name.exists())
+    try:
+        with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            for name in DATA_FILES:
+                if (store.folder / name).exists():
+                    archive.write(store.folder / name, name)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+    return str(path)

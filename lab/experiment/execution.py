@@ -1,0 +1,116 @@
+"""Making many runs on this machine's cores."""
+
+import os
+import queue
+import threading
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Protocol
+
+from lab.experiment import sources
+from lab.experiment.jobs import Job, Result, Setup, compile_jobs, run_jobs
+from lab.experiment.process import WorkerProcess
+from lab.experiment.study import RunKey, Study
+
+_LONGEST_JOB = 0.5  # seconds
+
+
+class Backend(Protocol):
+    """Where runs are made."""
+
+    def results(self, setup: Setup, keys: Sequence[RunKey]) -> Generator[list[Result], None, None]:
+        """One result for each key, in batches as they finish. An empty batch is a sign of life."""
+
+    def close(self) -> None: ...
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalPool:
+    """Worker processes, each served by a thread that feeds it jobs from a common queue."""
+
+    def __init__(self, workers: int | None = None, *, dearest_first: bool = True) -> None:
+        self.workers = workers or available_cores()
+        self._dearest_first = dearest_first
+
+    def results(self, setup: Setup, keys: Sequence[RunKey]) -> Generator[list[Result], None, None]:
+        jobs = run_jobs(setup.study, keys, self.workers, _LONGEST_JOB, dearest_first=self._dearest_first)
+        if self.workers == 1 and not any(job.watched for job in jobs):
+            from lab.experiment.runner import Runner
+
+            runner = Runner(setup.study, setup.folder)
+            yield from ([runner.result(key)] for job in jobs for key in job.keys)
+            return
+        processes = [WorkerProcess() for _ in range(min(self.workers, len(jobs)))]
+        waiting = deque([*(compile_jobs(setup.study, keys) if len(processes) > 1 else ()), *jobs])
+        finished: queue.SimpleQueue[list[Result] | BaseException | None] = queue.SimpleQueue()
+
+        def serve(process: WorkerProcess) -> None:
+            try:
+                for job in _take(waiting):
+                    for batch in process.run(setup, job):
+                        finished.put(batch)
+            except BaseException as error:
+                finished.put(error)
+            finished.put(None)
+
+        try:
+            for process in processes:
+                threading.Thread(target=serve, args=(process,), daemon=True).start()
+            busy = len(processes)
+            while busy:
+                try:
+                    item = finished.get(timeout=0.25)  # on Windows, Ctrl-C cannot end an endless wait
+                except queue.Empty:
+                    item = []
+                if isinstance(item, BaseException):
+                    raise item
+                if item is None:
+                    busy -= 1
+                else:
+                    yield item
+        finally:
+            waiting.clear()
+            for process in processes:
+                process.close()
+
+    def close(self) -> None:
+        """Nothing outlives `results`."""
+
+
+def _take(waiting: deque[Job]) -> Iterator[Job]:
+    while True:
+        try:
+            yield waiting.popleft()
+        except IndexError:
+            return
+
+
+def build_commands(study: Study, folder: Path, labels: set[str]) -> None:
+    """Run the build step of each of these algorithms that has one."""
+    codes = [entry.code for entry in study.algorithms if entry.code and entry.label in labels]
+    for build, home in dict.fromkeys(
+        (code.build, sources.home(code, folder)) for code in codes if code.build
+    ):
+        from lab.experiment.protocol import build_program
+
+        build_program(list(build), home)
+
+
+def replay(
+    study: Study, folder: Path, keys: Iterable[RunKey], workers: int | None = None
+) -> Generator[Result, None, None]:
+    """Make these runs again, roughly in this order, without touching the folder.
+
+    Runs users' code if they need it. Closing the generator ends the workers.
+    """
+    keys = list(keys)
+    build_commands(study, folder, {key.algorithm for key in keys})
+    pool = LocalPool(workers, dearest_first=False)
+    with closing(pool.results(Setup(study, folder.resolve()), keys)) as batches:
+        for batch in batches:
+            yield from batch

@@ -1,0 +1,138 @@
+"""One run of a study, in this process. Every back end and every replay comes through here."""
+
+import math
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import problems
+from lab import algorithms
+from lab.core.algorithm import Algorithm
+from lab.core.run import Outcome, run, run_seed
+from lab.experiment import histories, plugins, sources
+from lab.experiment.jobs import Result
+from lab.experiment.records import Failure, Run
+from lab.experiment.study import Code, RunKey, Study
+from lab.experiment.tables import format_point
+from problems import catalog
+from problems.errors import InputError
+from problems.naming import unknown
+
+
+def built_in_problem(name: str, dimension: int, study: Study) -> problems.Problem:
+    shifted = study.shift and catalog.find(name).shiftable
+    return problems.get(name, dimension, shift=study.seed if shifted else None)
+
+
+class Runner:
+    """Loads each algorithm and problem when it is first asked for, so built-in runs run no user's code."""
+
+    def __init__(self, study: Study, folder: Path, objects: Mapping[str, Any] | None = None) -> None:
+        self.study = study
+        self._folder = folder
+        self._objects = objects or {}  # code of the kind "object", by its digest
+        self._algorithms: dict[str, Algorithm] = {}
+        self._problems: dict[tuple[str, int], problems.Problem] = {}
+
+    def algorithm(self, label: str) -> Algorithm:
+        if label not in self._algorithms:
+            entry = self.study.algorithm(label)
+            if entry is None:
+                raise unknown("algorithm", label, [each.label for each in self.study.algorithms])
+            if entry.code is None:
+                found = algorithms.get(entry.name)
+            elif entry.code.kind == "command":
+                from lab.experiment.protocol import command_algorithm
+
+                home = self._home(entry.code)
+                found = command_algorithm(list(entry.code.command), home, label, parameters=entry.options)
+            else:
+                found = plugins.as_algorithm(self._load(entry.code), entry.name)
+            self._algorithms[label] = found
+        return self._algorithms[label]
+
+    def problem(self, name: str, dimension: int) -> problems.Problem:
+        if (name, dimension) not in self._problems:
+            entry = self.study.problem(name)
+            if entry is None:
+                raise unknown("problem", name, [each.name for each in self.study.problems])
+            if entry.code is None:
+                found = built_in_problem(name, dimension, self.study)
+            else:
+                found = plugins.as_problem(self._load(entry.code), name, dimension, entry.arguments)
+            self._problems[name, dimension] = found
+        return self._problems[name, dimension]
+
+    def seed(self, key: RunKey) -> int:
+        return run_seed(self.study.seed, *key)
+
+    def prepare(self, key: RunKey) -> None:
+        """Load and compile what the run needs."""
+        self.algorithm(key.algorithm).prepare()
+        self.problem(key.problem, key.dimension).prepare()
+
+    def run(self, key: RunKey) -> Outcome:
+        """Make the run. What it raises reaches the caller."""
+        study, seed = self.study, self.seed(key)
+        algorithm, problem = self.algorithm(key.algorithm), self.problem(key.problem, key.dimension)
+        entry = study.algorithm(key.algorithm)
+        with nullcontext() if study.is_built_in(key.algorithm, key.problem) else _seeded_globals(seed):
+            return run(
+                algorithm,
+                problem,
+                population=study.population,
+                iterations=study.iterations,
+                evaluations=study.budget(key.dimension),
+                seed=seed,
+                options=entry.options if entry else {},
+            )
+
+    def result(self, key: RunKey) -> Result:
+        """Make the run, and return its rows or its failure."""
+        seed = self.seed(key)
+        try:
+            outcome = self.run(key)
+        except (Exception, SystemExit) as error:
+            return Failure(*key, seed, plugins.describe_error(error))
+        if math.isnan(outcome.best):
+            return Failure(*key, seed, "the problem gave NaN at every point")
+        row = Run(
+            *key,
+            seed=seed,
+            best=float(outcome.best),
+            evaluations=int(outcome.evaluations),
+            iterations=int(outcome.iterations),
+            seconds=round(outcome.seconds, 9),
+            x=format_point(outcome.x.tolist()),
+            feasible=bool(outcome.feasible),
+        )
+        return row, histories.encode(key, outcome.history)
+
+    def _load(self, code: Code) -> Any:
+        if code.kind != "object":
+            return plugins.load_object(f"{code.file}:{code.name}", self._home(code))
+        if code.digests.get("") not in self._objects:
+            raise InputError(f"{code.name} was given to run_study in memory, so it cannot be loaded again.")
+        return self._objects[code.digests[""]]
+
+    def _home(self, code: Code) -> Path:
+        if changed := sources.changed_files(code, self._folder):
+            raise InputError(f"{', '.join(changed)} has changed or gone since the study was started.")
+        return sources.home(code, self._folder)
+
+
+@contextmanager
+def _seeded_globals(seed: int) -> Iterator[None]:
+    """Users' code that draws from `random` or `numpy.random` can be replayed too."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

@@ -1,0 +1,96 @@
+"""Checks on single settings, which may come from flags, a study file or Python."""
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from lab.experiment.limits import MAX_NAME_LENGTH
+from problems.errors import InputError
+from problems.naming import fold, unknown
+
+
+def choice(kind: str, name: object, known: Iterable[str]) -> str:
+    """The known name that `name` spells, in any case."""
+    by_key = {fold(candidate): candidate for candidate in known}
+    if fold(str(name)) not in by_key:
+        raise unknown(kind, name, by_key.values())
+    return by_key[fold(str(name))]
+
+
+def table(kind: str, given: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
+    """A table with its keys spelt as `known` spells them."""
+    known = list(known)
+    checked: dict[str, Any] = {}
+    for key, value in given.items():
+        name = choice(kind, key, known)
+        if name in checked:
+            raise InputError(f"{name} is given twice, in different spellings. Keep one.")
+        checked[name] = value
+    return checked
+
+
+def whole(name: str, value: object, low: int, high: int) -> int:
+    number = value
+    if isinstance(value, str) and re.fullmatch(
+        r"[-+]?\d[\d_]{0,30}(e\+?\d\d?)?", text := value.strip().lower()
+    ):
+        digits, _, exponent = text.replace("_", "").partition("e")
+        number = int(digits) * 10 ** int(exponent or 0)
+    if isinstance(number, float) and number.is_integer():
+        number = int(number)
+    if isinstance(number, bool) or not isinstance(number, numbers.Integral) or not low <= int(number) <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return int(number)
+
+
+def real(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(float(value)) < math.inf:
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, without quotes, not {value!r}.")
+    return value
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be text, in quotes, not {value!r}.")
+    # Bytes that the terminal could not decode arrive as surrogates, which no file can store.
+    return value.strip().encode("utf-8", "replace").decode("utf-8")
+
+
+def label(value: object) -> str:
+    """A name that will stand in a table cell."""
+    name = unicodedata.normalize("NFC", text("a label", value))
+    if (
+        not name
+        or len(name) > MAX_NAME_LENGTH
+        or any(unicodedata.category(c) in ("Cc", "Zl", "Zp") for c in name)
+    ):
+        raise InputError(f"a label must be one line of 1 to {MAX_NAME_LENGTH} characters, not {value!r}.")
+    return name
+
+
+def words(name: str, value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or not all(isinstance(word, str) and word for word in value):
+        raise InputError(f'{name} must be a list of words in quotes, such as ["a", "b"], not {value!r}.')
+    return tuple(value)
+
+
+def items(name: str, value: object) -> list[Any]:
+    """A list, from a list, a comma list or a single item."""
+    if isinstance(value, str):
+        found: list[Any] = [part.strip() for part in value.split(",") if part.strip()]
+    elif isinstance(value, Iterable) and not isinstance(value, Mapping):
+        found = list(value)
+    else:
+        found = [value]
+    if not found:
+        raise InputError(f"the list of {name} is empty. Name at least one, or leave it out.")
+    return found
