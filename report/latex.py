@@ -120,7 +120,7 @@ def _special(text: str) -> str:
     if text in "-'":
         return text + r"\kern0pt{}"  # no ligature: --shift keeps both hyphens
     glyph = _glyph(text)
-    return rf"\allowbreak\texttt{{[U+{ord(text):04X}]}}" if glyph is None else glyph
+    return rf"\texttt{{[U+{ord(text):04X}]}}\hskip0pt{{}}" if glyph is None else glyph
 
 
 def _glyph(char: str) -> str | None:

@@ -5,6 +5,7 @@ Braces belong to LaTeX, so templates use << value >>, <% statement %> and <# com
 
 import traceback
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -20,6 +21,7 @@ from report.latex import to_latex
 TEMPLATES = Path(__file__).with_name("templates")
 Format = Literal["tex", "html"]
 
+_OVERRIDE = "template "  # starts the file name that tracebacks show
 _FILTERS: dict[str, Callable[..., object]] = {
     "number": numbers.number,
     "trimmed": numbers.trimmed,
@@ -38,6 +40,11 @@ _FILTERS: dict[str, Callable[..., object]] = {
 
 def environment(kind: Format, overrides: Mapping[str, str] | None = None) -> jinja2.Environment:
     """`overrides` holds templates by name. One can extend or include ours as "default/NAME"."""
+    return _environment(kind, tuple((overrides or {}).items()))
+
+
+@lru_cache(maxsize=4)  # an environment keeps the templates that it has compiled
+def _environment(kind: Format, overrides: tuple[tuple[str, str], ...]) -> jinja2.Environment:
     typeset = to_latex if kind == "tex" else to_html
 
     @jinja2.pass_context  # or Jinja would fold constants, and escape them as HTML before they get here
@@ -47,7 +54,8 @@ def environment(kind: Format, overrides: Mapping[str, str] | None = None) -> jin
         return value if isinstance(value, Markup) else Markup(typeset(value))
 
     ours = jinja2.FileSystemLoader(TEMPLATES, encoding="utf-8")
-    loaders = [jinja2.DictLoader(overrides or {}), ours, jinja2.PrefixLoader({"default": ours})]
+    named = {name: (text, _OVERRIDE + name, None) for name, text in overrides}
+    loaders = [jinja2.FunctionLoader(named.get), ours, jinja2.PrefixLoader({"default": ours})]
     # Overrides are kept in a results folder, which may be someone else's.
     result = (SandboxedEnvironment if overrides else jinja2.Environment)(
         loader=jinja2.ChoiceLoader(loaders),
@@ -76,13 +84,9 @@ def render(env: jinja2.Environment, name: str, /, **context: object) -> str:
     except jinja2.TemplateSyntaxError as error:
         raise ReportError(f"template {error.name}, line {error.lineno}: {error.message}") from None
     except Exception as error:
-        # Jinja gives templates that are not files this name.
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == "<template>"
-        ]
-        if not lines:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if frame.filename.startswith(_OVERRIDE)]
+        if not own:
             raise
         cause = f"there is no template {error}" if isinstance(error, jinja2.TemplateNotFound) else error
-        raise ReportError(f"line {lines[-1]} of an overriding template, used for {name}: {cause}") from None
+        raise ReportError(f"{own[-1].filename}, line {own[-1].lineno}: {cause}") from None

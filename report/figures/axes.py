@@ -39,6 +39,8 @@ class Scale:
         """Logarithmic where the values are positive and spread over decades."""
         finite = np.clip(values[np.isfinite(values)], -_HUGE, _HUGE)
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
+        if high == low == TIE:
+            return cls(math.log10(TIE) - 1.5, math.log10(TIE) + 1.5, log=True)
         if log := low > 0 and high > 100 * low:
             low, high = math.log10(low), math.log10(high)
         margin = 0.05 * (high - low)
@@ -87,9 +89,8 @@ class Panel:
         for share, label in self._fitting_ticks():
             x = self.left + share * self.width
             canvas.line((x, x), (self.top, bottom + 2), GRID)
-            canvas.text(
-                min(x, WIDTH - text_width(label, 6.5) / 2), bottom + 9.5, label, 6.5, "middle", colour=GREY
-            )
+            if min(x - self.left, right - x) + 5 > text_width(label, 6.5) / 2:  # clear of the next panel
+                canvas.text(x, bottom + 9.5, label, 6.5, "middle", colour=GREY)
         for share, label in self.up.ticks(5) if self.up else ():
             y = bottom - share * self.height
             canvas.line((self.left - 2, right), (y, y), GRID)

@@ -18,10 +18,10 @@ _EM = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 8.0}  # Computer Modern
 _LINES_ON_A_PAGE = 32  # a table of more may break across pages
 # Generous widths in ems, so that an estimate errs on the side of fitting.
 _WIDTHS = {
-    **dict.fromkeys("0123456789/–acegorsvxyz", 0.5),
-    **dict.fromkeys("bdhknpqu_", 0.56),
+    **dict.fromkeys("0123456789/–acegorsz", 0.5),
+    **dict.fromkeys("bdhknpquvxy_", 0.56),
     **dict.fromkeys(" .,:;'()[]-fijlt", 0.36),
-    **dict.fromkeys(SUPERSCRIPTS + SUBSCRIPTS, 0.43),
+    **dict.fromkeys(SUPERSCRIPTS + SUBSCRIPTS, 0.47),
     **dict.fromkeys("MWmw—…∞ЖШЩЮжшщю", 1.1),
 }
 
@@ -62,7 +62,7 @@ class Table:
             return Layout("scriptsize", [None] * len(self.columns), len(self.columns) > 6, False)
         natural = [max(map(width, column)) for column in zip(*rows, strict=True)]
         for size in ("small", "footnotesize"):
-            room = (PAGE_WIDTH - GAP * (len(natural) - 1)) / _EM[size]
+            room = (0.985 * PAGE_WIDTH - GAP * (len(natural) - 1)) / _EM[size]
             if sum(natural) <= room:
                 break
         # Text columns share what the figures leave. A narrow one takes only what it needs.
