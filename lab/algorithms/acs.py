@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
-from lab.core.population import copy_points, copy_values, shuffle, sort_by_cost
+from lab.core.population import copy_points, copy_values, keep_better, shuffle, sort_by_cost
 from lab.core.task import Task
 from problems.compiled import step
-from problems.maths import anywhere, exp, total, where
+from problems.maths import anywhere, exp, positions, where
 from problems.memory import Indices, Matrix, Vector
 
 
@@ -29,72 +29,64 @@ def acs(task: Task, p: Parameters) -> None:
     both = task.random_points(2 * size)  # population A, then population B
     cost = task.evaluate(both)
     task.watch(both)
-    ranking, predator, prey = task.indices(2 * size), task.indices(size), task.indices(size)  # rows of `both`
-    mask, start, trials = task.points(size), task.points(size), task.points(size)
+    trials, order = task.points(size), task.indices(size)
+    sides, side_cost, ranking = task.points(2 * size), task.vector(2 * size), task.indices(2 * size)
 
     while task.next_iteration():
         # The paper's "rand < rand" is a fair coin, and its "rand < p · rand" has probability p/2.
-        home = size * task.integer(2)  # the population that the predator becomes
-        choose_sides(task, p, cost, home, ranking, predator, prey)
-        shuffle(task, prey, size)
+        home = size * task.integer(2)  # the predators end up as A or as B
+        predator, predator_cost = both[home : home + size], cost[home : home + size]
+        if p.version <= Version.MODIFIED_1:
+            prey = both[size * task.integer(2) :]
+        else:
+            choose_by_merit(p, both, cost, ranking, sides, side_cost)
+            copy_points(predator, sides[:size])
+            copy_values(predator_cost, side_cost[:size])
+            prey = sides[size:]
+        shuffle(task, order, size)
+
         if task.uniform() < 0.5:
             r = 4 * task.uniform() * (task.uniform() - task.uniform())
         else:
             r = exp(-4 * task.uniform())
-        draw_mask(task, p, mask)
 
+        zeros = share_of_zeros(task, p)
         for i in range(size):
-            x = both[predator[i]]
-            start[i] = x
-            trials[i] = where(mask[i] > 0, x, x + r * (both[prey[i]] - x))  # mutation and crossover
-        trial_cost = task.evaluate(trials, start)
-
-        for i in range(size):
-            if not trial_cost[i] < cost[predator[i]]:
-                trials[i] = start[i]
-                trial_cost[i] = cost[predator[i]]
-        copy_points(both[home:], trials)
-        copy_values(cost[home:], trial_cost)
+            moves = task.chances(zeros)  # where the mask M is 0
+            drawn = task.integer(task.dimension)
+            forced = -1 if anywhere(moves) else drawn  # every point must move
+            x = predator[i]
+            trials[i] = where(moves | (positions(x) == forced), x + r * (prey[order[i]] - x), x)
+        keep_better(predator, predator_cost, trials, task.evaluate(trials, predator), ties_too=False)
 
 
 @step
-def choose_sides(
-    task: Task, p: Parameters, cost: Vector, home: int, ranking: Indices, predator: Indices, prey: Indices
+def choose_by_merit(
+    p: Parameters, both: Matrix, cost: Vector, ranking: Indices, sides: Matrix, side_cost: Vector
 ) -> None:
-    size = task.population
-    if p.version == Version.MODIFIED_3:  # the better half of all against the worse half
-        sort_by_cost(ranking, cost)
-        for i in range(size):
-            predator[i], prey[i] = ranking[i], ranking[size + i]
-    elif p.version == Version.MODIFIED_2:  # A's and B's points meet rank by rank, and the better one hunts
+    """Fill `sides` with the predators, followed by the prey."""
+    size = len(both) // 2
+    if p.version == Version.MODIFIED_2:  # A and B meet rank by rank, and the better point hunts
         sort_by_cost(ranking[:size], cost)
         sort_by_cost(ranking[size:], cost)
-        for i in range(size):
-            a, b = ranking[i], ranking[size + i]
-            predator[i], prey[i] = (a, b) if cost[a] < cost[b] else (b, a)
-    else:  # one whole population hunts one, possibly itself
-        hunted = size * task.integer(2)
-        for i in range(size):
-            predator[i], prey[i] = home + i, hunted + i
+    else:  # the better half of all points hunts the worse half
+        sort_by_cost(ranking, cost)
+    for i in range(size):
+        a, b = ranking[i], ranking[size + i]
+        hunter, hunted = (a, b) if cost[a] < cost[b] or p.version == Version.MODIFIED_3 else (b, a)
+        sides[i] = both[hunter]
+        sides[size + i] = both[hunted]
+        side_cost[i] = cost[hunter]
 
 
 @step
-def draw_mask(task: Task, p: Parameters, mask: Matrix) -> None:
-    """The binary matrix M: 1 where a coordinate stays as it is."""
-    usual = 1.0 if p.version == Version.ORIGINAL else 0.0
-    flips = 0.0
-    for i in range(len(mask)):
-        mask[i] = usual
-        flips += total(task.chances(p.p / 2))
-    for _ in range(int(flips)):
-        row = mask[task.integer(len(mask))]
-        row[task.integer(task.dimension)] = 1 - usual
-    if task.uniform() < p.p / 2:
-        for i in range(len(mask)):
-            mask[i] = task.chances(p.p / 2)
-    for i in range(len(mask)):
-        if not anywhere(mask[i] == 0):  # every point must move
-            mask[i][task.integer(task.dimension)] = 0
+def share_of_zeros(task: Task, p: Parameters) -> float:
+    """The chance that a cell of this iteration's mask M is 0, so that its coordinate moves."""
+    if task.uniform() < p.p / 2:  # now and then the whole mask is drawn again
+        return 1 - p.p / 2
+    # The listing takes as many shots at random cells as there are cells, each with probability p/2.
+    untouched = float(exp(-p.p / 2))
+    return 1 - untouched if p.version == Version.ORIGINAL else untouched
 
 
 INTRODUCTION = r"""

@@ -56,7 +56,7 @@ def de(task: Task, p: Parameters) -> None:
                 binomial_crossover(task, p.cr, trials[i], population[i], mutant)
             else:
                 exponential_crossover(task, p.cr, trials[i], population[i], mutant)
-        keep_better(population, cost, trials, task.evaluate(trials, population))
+        keep_better(population, cost, trials, task.evaluate(trials, population), ties_too=True)
 
 
 @step

@@ -35,7 +35,7 @@ def pso(task: Task, p: Parameters) -> None:
             )
             v[i] = clip(p.constriction * (v[i] + pull), -limit, limit)
             x[i] = x[i] + v[i]
-        keep_better(own_best, own_best_cost, x, task.evaluate(x, own_best))
+        keep_better(own_best, own_best_cost, x, task.evaluate(x, own_best), ties_too=False)
 
 
 INTRODUCTION = r"""

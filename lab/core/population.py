@@ -19,10 +19,10 @@ def copy_values(target: Vector, source: Vector) -> None:
 
 
 @step
-def keep_better(points: Matrix, cost: Vector, trials: Matrix, trial_cost: Vector) -> None:
-    """Each trial replaces the point in its row unless it is worse, so that plateaus can be crossed."""
+def keep_better(points: Matrix, cost: Vector, trials: Matrix, trial_cost: Vector, ties_too: bool) -> None:
+    """Each trial replaces the point in its row if it is better. Ties let a search cross plateaus."""
     for i in range(len(trials)):
-        if trial_cost[i] <= cost[i]:
+        if trial_cost[i] < cost[i] or (ties_too and trial_cost[i] == cost[i]):
             points[i] = trials[i]
             cost[i] = trial_cost[i]
 
