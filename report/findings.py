@@ -28,7 +28,7 @@ def find(study: Study, statistics: Statistics) -> list[Finding]:
         "Scope": _scope(study),
         "Overall ranking": _ranking(final.overall),
         "Problem by problem": _records(final),
-        "Lab 4 against Lab 3": _against_lab3(study, final),
+        "Lab 4 against Lab 3": [*_against_lab3(study, final), *_records_against_lab3(study, final)],
         "Cost": _cost(statistics),
         "At equal evaluations": [*_ranking(equal.overall), *_against_lab3(study, equal)] if equal else [],
         "By kind and dimension": _subsets(final),
@@ -146,7 +146,10 @@ def _against_lab3(study: Study, comparison: Comparison) -> Iterator[str]:
             )
     elif tested:
         baselines = _names(list(dict.fromkeys(pair.b for pair in tested)))
-        yield f"Wilcoxon's test across problems tells no Lab 4 algorithm from {baselines} of Lab 3."
+        yield (
+            "Wilcoxon's test across problems finds no Lab 4 algorithm significantly different from "
+            f"{baselines}."
+        )
     if untested := [pair for pair in shared if pair.p is None]:
         ahead, behind = sum(pair.ahead for pair in untested), sum(pair.behind for pair in untested)
         yield (
@@ -158,6 +161,17 @@ def _against_lab3(study: Study, comparison: Comparison) -> Iterator[str]:
                 f"There, by rank alone, Lab 4 is ahead in {plural(ahead, 'comparison')} and behind "
                 f"in {behind}."
             )
+
+
+def _records_against_lab3(study: Study, comparison: Comparison) -> Iterator[str]:
+    pairs, records = comparison.both_ways(), []
+    for label in study.side("lab4"):
+        own = [pairs[label, baseline] for baseline in study.side("lab3") if (label, baseline) in pairs]
+        record = sum(p.wins for p in own), sum(p.ties for p in own), sum(p.losses for p in own)
+        if any(record):
+            records.append(f"{label} {'/'.join(map(str, record))}")
+    if records:
+        yield f"On single instances, the wins/ties/losses against Lab 3 are {listing(records, 6)}."
 
 
 def _cost(statistics: Statistics) -> Iterator[str]:

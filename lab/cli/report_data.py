@@ -39,10 +39,12 @@ def to_study(results: Results, choices: Choices) -> model.Study:
     dimensions: dict[str, set[int]] = {entry.name: set() for entry in study.problems}
     for cell in cells:
         dimensions.setdefault(cell.instance.problem, set()).add(cell.instance.dimension)
-    problems = {name: _problem(name, study.problem(name), sizes) for name, sizes in dimensions.items()}
+    problems = {
+        name: describe_problem(name, study.problem(name), sizes) for name, sizes in dimensions.items()
+    }
     return model.Study(
         algorithms=tuple(
-            _algorithm(label, study.algorithm(label), sides.get(label, "lab4")) for label in labels
+            describe_algorithm(label, study.algorithm(label), sides.get(label, "lab4")) for label in labels
         ),
         problems=tuple(problems.values()),
         cells=cells,
@@ -92,7 +94,7 @@ def _history(histories: list[np.ndarray | None]) -> model.History | None:
     return model.History(grid, np.array(best))
 
 
-def _algorithm(label: str, entry: AlgorithmEntry | None, side: Side) -> model.Algorithm:
+def describe_algorithm(label: str, entry: AlgorithmEntry | None, side: Side) -> model.Algorithm:
     if entry is None:
         return model.Algorithm(
             label, side=side, description="Its results were imported: it was not run here."
@@ -121,13 +123,13 @@ def _algorithm(label: str, entry: AlgorithmEntry | None, side: Side) -> model.Al
 
 def _value(value: object) -> str:
     if value is None:
-        return "automatic"
+        return "not set"
     if isinstance(value, bool):
         return "on" if value else "off"
     return trimmed(value, 12) if isinstance(value, float) else str(value)
 
 
-def _problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.Problem:
+def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.Problem:
     instances = entry.instances if entry else ()
     shifted = any(instance.shifted for instance in instances)
     definition = None if entry and entry.code else catalog.DEFINITIONS.get(name)

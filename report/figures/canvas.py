@@ -26,7 +26,6 @@ INK = "#222222"
 Anchor = Literal["start", "middle", "end"]
 
 _SHIFT = {"start": 0.0, "middle": 0.5, "end": 1.0}
-_EXPONENT = re.compile(f"([{SUPERSCRIPTS}]+)$")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -110,7 +109,12 @@ class Canvas:
                 cos, sin, -sin, cos, label.x - back * cos, self.height - label.y - back * sin
             )
             line.setFont(font, label.size)
-            line.textOut(text)
+            base, exponent = _split_exponent(text)
+            line.textOut(base)
+            if exponent:
+                line.setFont(font, 0.75 * label.size)
+                line.moveCursor(text_width(base, label.size), -0.4 * label.size)
+                line.textOut(exponent)
             page.addLiteral(f"{_rgb(label.colour)} rg")
             page.drawText(line)
         page.save()
@@ -126,7 +130,14 @@ class Canvas:
 
 
 def text_width(text: str, size: float = 7.0) -> float:
-    return float(_font().stringWidth(_printable(text), size))
+    base, exponent = _split_exponent(_printable(text))
+    return float(_font().stringWidth(base, size) + _font().stringWidth(exponent, 0.75 * size))
+
+
+def _split_exponent(text: str) -> tuple[str, str]:
+    """The font's own superscripts are too small to read in a tick label."""
+    base = text.rstrip(SUPERSCRIPTS)
+    return base, text[len(base) :].translate(FROM_SCRIPTS).replace("-", "−")
 
 
 @cache
@@ -185,13 +196,11 @@ def _svg_shape(shape: Shape) -> str:
 
 
 def _svg_label(label: Label) -> str:
-    def raised(found: re.Match[str]) -> str:
-        digits = found[1].translate(FROM_SCRIPTS).replace("-", "−")
-        return f'<tspan dy="{-0.35 * label.size:.1f}" font-size="70%">{digits}</tspan>'
-
+    base, exponent = _split_exponent(label.text)
+    raised = f'<tspan dy="{-0.4 * label.size:.1f}" font-size="75%">{exponent}</tspan>' if exponent else ""
     place = f"{label.x:.1f} {label.y:.1f}"
     turn = f' transform="rotate({-label.angle:g} {place})"' if label.angle else ""
     return (
         f'<text x="{label.x:.1f}" y="{label.y:.1f}" font-size="{label.size:g}" fill="{label.colour}" '
-        f'text-anchor="{label.anchor}"{turn}>{_EXPONENT.sub(raised, html.escape(label.text))}</text>'
+        f'text-anchor="{label.anchor}"{turn}>{html.escape(base)}{raised}</text>'
     )

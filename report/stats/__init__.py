@@ -67,8 +67,12 @@ def to_json(study: Study, statistics: Statistics, findings: Sequence[str]) -> st
 def _sample(study: Study, cell: Cell) -> Sample:
     values = cell.values.copy()
     values[list(cell.infeasible)] = np.inf  # behind every feasible run, whatever the penalty
-    deterministic = study.algorithm[cell.algorithm].deterministic
-    return Sample(values, deterministic, cell.summary.mean, cell.summary.median)
+    averages, optimum = [cell.summary.mean, cell.summary.median], study.optimum(cell.instance)
+    if cell.imported and optimum is not None and study.problem[cell.instance.problem].optimum_proven:
+        # Rounding or single precision can undershoot the optimum, which is no win over reaching it.
+        values = np.maximum(values, optimum)
+        averages = [None if average is None else max(average, optimum) for average in averages]
+    return Sample(values, study.algorithm[cell.algorithm].deterministic, *averages)
 
 
 def _plain(value: object) -> object:

@@ -15,7 +15,7 @@ from report.numbers import SUBSCRIPTS, SUPERSCRIPTS
 PAGE_WIDTH = 470.0  # points
 GAP = 8.0  # between columns
 _EM = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 8.0}  # Computer Modern's, in points
-_LINES_ON_A_PAGE = 32  # a table of more may break across pages
+_LONGEST_UNBROKEN = 32  # lines; a heading counts as three, since groups are good places to break
 # Generous widths in ems, so that an estimate errs on the side of fitting.
 _WIDTHS = {
     **dict.fromkeys("0123456789/–acegorsz", 0.5),
@@ -77,7 +77,7 @@ class Table:
         lines = sum(max((math.ceil(width(row[i]) / widths[i]) for i in wrapped), default=1) for row in rows)
         headed = sum(bool(group.heading) for group in self.groups)
         return Layout(
-            size, shares, headed > 0 or sum(natural) > 0.75 * room, lines + headed > _LINES_ON_A_PAGE
+            size, shares, headed > 0 or sum(natural) > 0.75 * room, lines + 3 * headed > _LONGEST_UNBROKEN
         )
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from statistics import median
 
-from report.inline import Code, Inline, Math
+from report.inline import Bold, Code, Inline, Math
 from report.model import Gap, Problem, Study
 from report.numbers import MISSING, count, fixed, listing, number, plural, trimmed
 from report.stats import Statistics
@@ -20,7 +20,7 @@ def parameter_table(study: Study) -> Table | None:
                 [Code(p.name), Math(p.symbol) if p.symbol else "", p.value, p.help]
                 for p in algorithm.parameters
             ],
-            algorithm.label,
+            Bold(algorithm.label),
         )
         for algorithm in study.algorithms
         if algorithm.parameters
@@ -71,7 +71,7 @@ def cost_table(study: Study, statistics: Statistics) -> Table:
         )
     headings = ("Side", "Origin", "Instances", "Runs", "Evals", "Relative", "Time (ms)")
     return Table(
-        "The algorithms, and what one run costs: the median over instances.",
+        "What one run costs, as the median over instances. Relative sets evaluations against the fewest.",
         [Column("Algorithm", True), *map(Column, headings)],
         [Group(rows)],
     )

@@ -116,6 +116,12 @@ def test_a_summary_is_ranked_mean_against_mean_and_not_tested():
     assert "left out of the tests that need runs" in findings(documents)
 
 
+def test_an_import_rounded_below_the_optimum_does_not_beat_it():
+    cells = [cell("exact", "p", 2, [-1.49587] * 10), cell("rounded", "p", 2, [-1.4959] * 10, imported=True)]
+    result = checked(study_of(cells, optimum=-1.49587)).statistics.final.instances[0]
+    assert [standing.rank for standing in result.algorithms.values()] == [1.5, 1.5]
+
+
 def test_too_few_runs_are_named_as_the_cause():
     documents = checked(study_of([cell("a", "p", 2, [1, 1, 1]), cell("b", "p", 2, [2, 2, 2])]))
     assert documents.statistics.final.instances[0].pairs[0].p == approx(0.1)
