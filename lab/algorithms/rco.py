@@ -131,7 +131,9 @@ def barycentre(task: Task, window: Matrix, cost: Vector, oldest: int, level: flo
     floor = level if smallest(cost) < 0 else 0.0
     if not total(cost - floor) >= largest(cost - floor):  # a level above the values made a weight negative
         floor = smallest(cost)
-    heights = total(cost - floor)
+    heights = 0.0
+    for n in range(len(window)):
+        heights += cost[(oldest + n) & (len(window) - 1)] - floor
     is_usable = 0 < heights * len(window) < math.inf  # not so on a flat or an undefined function
     x[:] = 0.0
     weights = 0.0

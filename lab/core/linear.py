@@ -8,9 +8,9 @@ from problems.memory import Matrix, Vector
 
 @step
 def solve(system: Matrix, solution: Vector) -> bool:
-    """Gaussian elimination with partial pivoting. The last column is the right-hand side.
+    """Gaussian elimination with partial pivoting, in the order of LAPACK's reference code.
 
-    The system is used up. False, with NaN for a solution, if there is no single finite one.
+    The last column is the right-hand side, and the system is used up. False, with NaN for a solution, if there is no single finite one.
     """
     size = len(system)
     for k in range(size):
@@ -24,7 +24,7 @@ def solve(system: Matrix, solution: Vector) -> bool:
             solution[:] = math.nan
             return False
         for i in range(k + 1, size):
-            system[i] = system[i] - system[i][k] / system[k][k] * system[k]
+            system[i] = system[i] - system[i][k] * (1 / system[k][k]) * system[k]
 
     for k in range(size - 1, -1, -1):
         rest = system[k][size]
