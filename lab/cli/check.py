@@ -1,0 +1,120 @@
+"""`heurlab check`: test a student's function or algorithm against ours."""
+
+import contextlib
+import os
+import shlex
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from lab.cli.common import comma_list, print_json
+from lab.core.limits import MAX_POPULATION
+from problems.errors import InputError
+
+if TYPE_CHECKING:
+    from lab.grading.check_findings import Verdict
+
+_USAGE = (
+    "give --problem NAME with --function FILE.py:NAME or --command to check a function, or give "
+    "--algorithm FILE.py:NAME or --command, with or without --like NAME, to check an algorithm."
+)
+
+
+@click.command("check", short_help="Test your own function or algorithm against ours.")
+@click.option("--problem", metavar="NAME", help="Our problem to compare with. With --like: where to compare.")
+@click.option("--function", metavar="FILE.py:NAME", help="Your Python version of the problem.")
+@click.option("--algorithm", metavar="FILE.py:NAME", help="Your Python algorithm.")
+@click.option(
+    "--command", "program", metavar='"PROGRAM ARGS"', help="Your function or algorithm as a program."
+)
+@click.option("--like", metavar="NAME", help="Our algorithm, whose results yours should be distributed like.")
+@click.option(
+    "--dimensions",
+    default="",
+    metavar="LIST",
+    help="Comma list.  [default: 1,2,3,5,10,20,30 for a function, 10 for an algorithm]",
+)
+@click.option("--runs", default=30, show_default=True, type=click.IntRange(10, 10_000), help="For --like.")
+@click.option("--population", default=20, show_default=True, type=click.IntRange(2, MAX_POPULATION))
+@click.option("--iterations", default=30, show_default=True, type=click.IntRange(1, 100_000))
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="[LIKE.]NAME=VALUE",
+    help="A parameter of yours (step=0.2), or of the reference (soma.prt=0.3).",
+)
+@click.option("--seed", default=0, show_default=True, type=click.IntRange(0, 2**32 - 1))
+@click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
+def command(
+    problem: str | None,
+    function: str | None,
+    algorithm: str | None,
+    program: str | None,
+    like: str | None,
+    dimensions: str,
+    settings: tuple[str, ...],
+    seed: int,
+    as_json: bool,
+    **sizes: int,
+) -> None:
+    """Test your own function or algorithm against ours. Exits with 1 if a check fails.
+
+    \b
+    heurlab check --problem griewank --function functions.py:griewank
+    heurlab check --problem griewank --command ./griewank
+    heurlab check --algorithm search.py:search --like soma
+    heurlab check --command ./search --like soma
+    """
+    subjects = [subject for subject in (function, algorithm, program) if subject is not None]
+    if len(subjects) != 1 or (function is not None and (like or not problem)):
+        raise InputError(_USAGE)
+    if not all(part.isdecimal() for part in comma_list(dimensions)):
+        raise InputError(f"--dimensions takes whole numbers, as in 10,20,30, not {dimensions!r}.")
+    chosen = [int(part) for part in comma_list(dimensions)]
+    words = None if program is None else _words(program)
+
+    with contextlib.redirect_stdout(sys.stderr):  # what the student's code prints is not our verdict
+        if problem and algorithm is None and not like:
+            from lab.grading.check_function import check_function
+            from lab.grading.check_subjects import program_subject, python_subject
+            from problems import catalog
+
+            definition = catalog.find(problem)
+            subject = python_subject(subjects[0]) if words is None else program_subject(words)
+            verdict = check_function(definition, subject, subjects[0], chosen, seed)
+        else:
+            from lab.grading.check_algorithm import Trial, check_algorithm, load_contestants
+
+            theirs, reference = load_contestants(words or subjects[0], like, settings)
+            trial = Trial(
+                seed=seed, problems=tuple(comma_list(problem or "")), dimensions=tuple(chosen), **sizes
+            )
+            verdict = check_algorithm(theirs, reference, trial)
+    if as_json:
+        print_json(verdict.as_json())
+    else:
+        _print(verdict)
+    click.get_current_context().exit(0 if verdict.passed else 1)
+
+
+def _words(program: str) -> list[str]:
+    try:
+        # A backslash is part of a path on Windows.
+        words = shlex.split(program.replace("\\", "\\\\") if os.name == "nt" else program)
+    except ValueError as error:
+        raise InputError(f"cannot read the command {program!r}: {str(error).lower()}.") from None
+    if not words:
+        raise InputError("--command is empty. Name a program, as in ./search.")
+    return words
+
+
+def _print(verdict: "Verdict") -> None:
+    colours = {"pass": "green", "warn": "yellow", "fail": "red", "skip": None}
+    width = max(len(check.name) for check in verdict.checks)
+    click.echo(f"Checked {verdict.subject}")
+    for check in verdict.checks:
+        status = click.style(check.status.upper(), fg=colours[check.status])
+        click.echo(f"  {status}  {check.name:<{width}}  {check.message}")
+    click.echo("Passed." if verdict.passed else "Failed.")

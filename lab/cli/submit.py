@@ -1,0 +1,68 @@
+"""`heurlab submit`: write the files to hand in."""
+
+import contextlib
+import sys
+from pathlib import Path
+
+import click
+
+from lab.cli.common import notice, print_json
+
+_MOST_LISTED = 12
+
+
+@click.command("submit", short_help="Write the archive and the PDF to hand in.")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    default="submission",
+    show_default=True,
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Where to write the two files.",
+)
+@click.option("--name", metavar="NAME", help="Of the two files.  [default: the author, or lab4]")
+@click.option("--author", metavar="NAME", help="Your name, for the report.")
+@click.option(
+    "--include",
+    "included",
+    multiple=True,
+    metavar="PATH",
+    type=click.Path(path_type=Path),
+    help="A further file or folder for the archive.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the paths and warnings as JSON.")
+def command(
+    folder: Path, out: Path, name: str | None, author: str | None, included: tuple[Path, ...], as_json: bool
+) -> None:
+    """Write NAME.zip (sources, study and results) and NAME.pdf for the results folder DIR.
+
+    The report is written afresh first, so that it holds your latest analysis and imports.
+    """
+    from lab.cli.report import write_report
+    from lab.cli.report_choices import Choices
+    from lab.experiment.results import open_results
+    from lab.experiment.store import locked
+    from lab.grading.submit import file_stem, find_results, write_submission
+
+    folder = find_results(folder)
+    open_results(folder)  # before `locked`, which would create a misspelt folder
+    with locked(folder):
+        with contextlib.redirect_stdout(sys.stderr):
+            written = write_report(folder, author=author)
+        results = open_results(folder)
+        pdf = next((path for path in written if path.name == "report.pdf"), None)
+        stem = file_stem(name or Choices.load(folder).author or results.study.author) or "lab4"
+        submission = write_submission(results, pdf, out, stem, included)
+
+    for warning in submission.warnings:
+        notice(f"Warning: {warning}")
+    if as_json:
+        paths = {"archive": str(submission.archive), "pdf": submission.pdf and str(submission.pdf)}
+        print_json({**paths, "sources": submission.sources, "warnings": submission.warnings})
+        return
+    more = len(submission.sources) - _MOST_LISTED
+    listed = ", ".join([*submission.sources[:_MOST_LISTED], *[f"{more} more files"] * (more > 0)])
+    click.echo(f"Wrote {submission.archive}: {f'{listed} and ' if listed else ''}the results")
+    if submission.pdf:
+        click.echo(f"Wrote {submission.pdf}")

@@ -1,0 +1,165 @@
+"""Naming how a wrong function relates to the right one. A cause is named only if it fits every point."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lab.grading.check_findings import Check
+from lab.grading.check_subjects import Array, Subject, SubjectError
+from problems import Problem, catalog
+from problems.definition import Definition
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Both functions on the same points, at one dimension."""
+
+    problem: Problem
+    points: Array
+    ours: Array
+    theirs: Array
+    tolerance: Array
+    typical: float  # the usual size of our values
+
+    @property
+    def differs(self) -> Any:
+        return ~(np.abs(self.theirs - self.ours) <= self.tolerance)  # NaN differs
+
+    def fits(self, model: Array, scale: float = 1.0) -> bool:
+        slack = scale * self.tolerance + 1e-5 * np.abs(model)
+        return bool((np.abs(self.theirs - model) <= slack).all())
+
+
+def _rana_without_roots(x: Array) -> Array:
+    a, b = x[:, :-1], x[:, 1:]
+    u, v = np.abs(b - a + 1), np.abs(b + a + 1)
+    return (a * np.sin(u) * np.cos(v) + (b + 1) * np.cos(u) * np.sin(v)).sum(axis=1)
+
+
+# Slips that are common in submissions for this lab.
+_SLIPS: dict[str, list[tuple[str, Callable[[Array], Array]]]] = {
+    "griewank": [
+        (
+            "the product of cosines is always 0. It must start at 1, not at 0",
+            lambda x: 1 + (x * x).sum(axis=1) / 4000,
+        )
+    ],
+    "rana": [("the square roots inside sin and cos are missing", _rana_without_roots)],
+}
+
+
+def diagnose(definition: Definition, comparisons: list[Comparison], subject: Subject) -> Check | None:
+    with np.errstate(all="ignore"):
+        found = next(_causes(definition, comparisons, subject), None)
+    return Check("cause", "fail", f"{found[1]}.", {"kind": found[0], **found[2]}) if found else None
+
+
+def _causes(
+    definition: Definition, comparisons: list[Comparison], subject: Subject
+) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    if not all(np.isfinite(each.theirs).all() for each in comparisons):
+        yield (
+            "not finite",
+            "yours is NaN or infinite in the box. Look for a division by 0 or a negative root",
+            {},
+        )
+    if all(np.ptp(each.theirs) == 0 for each in comparisons):
+        yield "constant", "yours gives the same value at every point", {}
+    if relation := _linear_relation(comparisons, [each.ours for each in comparisons], "ours"):
+        yield relation
+    if definition.steps is None and definition.ceiling is None:
+        mirrored = [each.problem(-each.points) for each in comparisons]
+        if all(each.fits(values) for each, values in zip(comparisons, mirrored, strict=True)):
+            yield (
+                "mirror",
+                "yours is our mirror image: its value at x is ours at −x. Look for a wrong sign",
+                {},
+            )
+        if relation := _linear_relation(comparisons, mirrored, "our mirror image (our value at −x)"):
+            yield "mirror", relation[1], relation[2]
+    if all(each.fits(each.problem(each.points[:, ::-1])) for each in comparisons):
+        yield (
+            "reversed",
+            "yours takes the coordinates in reverse order. Look for x[i] and x[i + 1] swapped",
+            {},
+        )
+    for text, slip in _SLIPS.get(definition.name, ()):
+        if all(each.fits(slip(each.points)) for each in comparisons):
+            yield "known slip", text, {}
+    if unused := _unused_end(comparisons[-1], subject):
+        yield "unused coordinate", f"yours ignores the {unused} coordinate. Check the limits of its loop", {}
+    if other := _other_problem(definition, comparisons[-1]):
+        yield "other problem", f"yours is {other}, not {definition.name}", {"problem": other}
+
+
+def _linear_relation(
+    comparisons: list[Comparison], models: list[Array], noun: str
+) -> tuple[str, str, dict[str, Any]] | None:
+    """Whether theirs = factor · model + offset, with each allowed to depend on the dimension."""
+    for kind in ("offset", "factor", "factor and offset"):
+        lines = [_fit(each, model, kind) for each, model in zip(comparisons, models, strict=True)]
+        if all(
+            factor != 0 and each.fits(factor * model + offset, 2 * max(1.0, abs(factor)))
+            for each, model, (factor, offset) in zip(comparisons, models, lines, strict=True)
+        ):
+            sizes = [each.problem.dimension for each in comparisons]
+            factors, offsets = ([line[part] for line in lines] for part in (0, 1))
+            parts = [f"times {_law(sizes, factors)}"] * ("factor" in kind)
+            parts += [f"plus the constant offset {_law(sizes, offsets)}"] * ("offset" in kind)
+            text = f"yours is {noun} {', '.join(parts)}"
+            if kind == "factor":
+                flipped = np.allclose(factors, -1)
+                text += (
+                    ": the sign is flipped, and every problem is minimised"
+                    if flipped
+                    else ", a constant factor"
+                )
+            return kind, text, {"dimensions": sizes, "factors": factors, "offsets": offsets}
+    return None
+
+
+def _fit(comparison: Comparison, model: Array, kind: str) -> tuple[float, float]:
+    """(factor, offset) by least squares, in which precise points weigh most."""
+    weights = 1 / (comparison.tolerance + 1e-5 * np.abs(comparison.theirs))
+    if kind == "offset":
+        return 1.0, float(np.average(comparison.theirs - model, weights=weights**2))
+    terms = np.column_stack([model, np.full(len(model), float(kind != "factor"))])
+    factor, offset = np.linalg.lstsq(terms * weights[:, None], comparison.theirs * weights, rcond=None)[0]
+    return float(factor), float(offset)
+
+
+def _law(sizes: list[int], values: list[float]) -> str:
+    """A figure for each dimension, as one formula if there is one."""
+    size = np.array(sizes, dtype=float)
+    for suffix, shape in (("", size**0), ("·D", size), ("·(D − 1)", size - 1), ("/D", 1 / size)):
+        unit = values[-1] / shape[-1]
+        if np.allclose(values, unit * shape, rtol=1e-3, atol=1e-6):
+            return f"{unit:.7g}{suffix}"
+    return ", ".join(f"{value:.7g} at D = {size}" for size, value in zip(sizes, values, strict=True))
+
+
+def _unused_end(comparison: Comparison, subject: Subject) -> str | None:
+    points = comparison.points[-20:]
+    for end, index in (("last", -1), ("first", 0)):
+        changed = points.copy()
+        changed[:, index] = np.roll(points[:, index], 1)
+        try:
+            unmoved = (subject(changed) == comparison.theirs[-20:]).all()
+        except SubjectError:
+            return None
+        if unmoved and (comparison.problem(changed) != comparison.ours[-20:]).any():
+            return end
+    return None
+
+
+def _other_problem(definition: Definition, comparison: Comparison) -> str | None:
+    """Only its neighbours in the course are tried, since each takes a moment to compile."""
+    size = comparison.problem.dimension
+    for other in catalog.DEFINITIONS.values():
+        near = other.number and definition.number and abs(other.number - definition.number) == 1
+        tried = (near or other.name.startswith(f"{definition.name}_")) and not other.refusal(size)
+        if tried and comparison.fits(catalog.get(other.name, size)(comparison.points)):
+            return other.name
+    return None

@@ -1,0 +1,93 @@
+"""A student's function, in Python or as a program, behind one call: points in, values out."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lab.experiment import plugins
+from lab.experiment.program import Program, ProgramError, patience, printable
+from problems import checks
+from problems.errors import InputError
+
+Array = NDArray[np.float64]
+Subject = Callable[[Array], Array]
+_MOST_BYTES_A_VALUE = 1_000
+
+
+class SubjectError(Exception):
+    """The student's function gave no value."""
+
+
+def python_subject(reference: str) -> Subject:
+    function: Any = plugins.load_object(reference)
+    if not callable(function):
+        raise InputError(f"{reference} is not a function. Name one that takes a point and returns its value.")
+
+    def values(points: Array) -> Array:
+        found = []
+        for x in points:
+            try:
+                with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
+                    found.append(checks.one_value(function(x.copy())))
+            except (Exception, SystemExit) as error:
+                raise SubjectError(f"at x = {show_point(x)}: {plugins.describe_error(error)}") from None
+        return np.array(found, dtype=float)
+
+    return values
+
+
+def program_subject(command: Sequence[str]) -> Subject:
+    """The program reads lines of "D x1 ... xD" to the end of its input, and prints a value for each."""
+
+    def values(points: Array) -> Array:
+        try:
+            lines = _output(command, points).splitlines()
+        except ProgramError as error:
+            raise SubjectError(str(error)) from None
+        found = []
+        for line in filter(None, map(str.strip, lines)):
+            try:
+                found.append(float(line.replace(",", ".").replace("(ind)", "")))
+            except ValueError:
+                raise SubjectError(
+                    f"the program printed {printable(line)[:60]!r}, which is not one number. Print only the "
+                    "values to stdout, one a line, and anything else to stderr."
+                ) from None
+        if len(found) != len(points):
+            raise SubjectError(
+                f"the program printed {len(found)} values for {len(points)} points. Each line of its input "
+                "is the dimension and then a point; it must go on to the end of the input."
+            )
+        return np.array(found)
+
+    return values
+
+
+def _output(command: Sequence[str], points: Array) -> str:
+    output = b""
+    with Program(command, Path.cwd()) as program:
+        program.send("".join(f"{len(x)} {' '.join(map(repr, x))}\n" for x in points.tolist()))
+        program.end_input()
+        deadline = time.monotonic() + patience()
+        while data := program.receive(deadline):
+            output += data
+            if len(output) > _MOST_BYTES_A_VALUE * (len(points) + 100):
+                raise ProgramError(f"{program.name} goes on printing. It must stop at the end of its input.")
+        if data is None:
+            raise ProgramError(f"{program.name} did not end within {patience():g} s of the end of its input.")
+        if failure := program.failure():
+            raise ProgramError(failure)
+    return output.decode("utf-8-sig", errors="replace")
+
+
+def show_point(x: Array) -> str:
+    parts = [repr(value).removesuffix(".0") for value in x.tolist()]
+    if len(parts) > 3 and len(set(parts)) == 1:
+        parts = [parts[0], "...", parts[0]]
+    return f"({', '.join(parts)})"

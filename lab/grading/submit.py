@@ -1,0 +1,182 @@
+"""The two files that the handout asks for: an archive of sources, study and results, and the report."""
+
+import os
+import re
+import shutil
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from lab.experiment import manifest, sources
+from lab.experiment.results import Results
+from lab.experiment.store import DATA_FILES
+from lab.experiment.study import Code
+from lab.grading.evidence import SOURCE_SUFFIXES, analysis_prose
+from problems.errors import InputError
+
+_PROJECT_SUFFIXES = SOURCE_SUFFIXES | {
+    ".toml",
+    ".md",
+    ".rst",
+    ".txt",
+    ".tex",
+    ".bib",
+    ".j2",
+    ".ipynb",
+    ".css",
+}
+_BUILD_FILES = {"makefile", "pom.xml", "build.gradle", "go.mod"}
+_NOT_SOURCES = {"__pycache__", "node_modules", "build", "dist", "target", "site-packages"}
+_TEX_LEFTOVERS = {".aux", ".log", ".out", ".toc", ".fls", ".fdb_latexmk", ".gz", ".zip"}
+_MOST_SOURCE_FILES = 2_000
+_MOST_SOURCE_BYTES = 200_000_000
+
+
+@dataclass(frozen=True)
+class Submission:
+    archive: Path
+    pdf: Path | None
+    sources: list[str]  # as named in the archive, without the results folder's files
+    warnings: list[str]
+
+
+def find_results(folder: Path) -> Path:
+    """The folder itself, or the one results folder in a project folder."""
+    inside = sorted(path.parent for path in folder.glob(f"*/{manifest.FILE}"))
+    if (folder / manifest.FILE).exists() or not inside:
+        return folder
+    if len(inside) > 1:
+        raise InputError(
+            f"{folder} holds several results folders: {', '.join(p.name for p in inside)}. Name one."
+        )
+    return inside[0]
+
+
+def file_stem(name: str) -> str:
+    """A name as a file name that every system accepts."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:80]
+
+
+def write_submission(
+    results: Results, pdf: Path | None, out: Path, stem: str, included: Sequence[Path] = ()
+) -> Submission:
+    folder = results.folder.resolve()
+    own = _own_files(results, included, out.resolve())
+    packed = [*own, *_result_files(folder, with_pdf=pdf is not None)]
+    try:
+        root = Path(os.path.commonpath([folder.parent, *(path.parent for path in own)]))
+    except ValueError:
+        raise InputError(
+            "the results and the sources are on different drives. Keep them in one folder."
+        ) from None
+
+    out.mkdir(parents=True, exist_ok=True)
+    archive, partial = out / f"{stem}.zip", out / f".{stem}.zip.new"
+    try:
+        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as opened:
+            for path in dict.fromkeys(packed):
+                opened.write(path, path.relative_to(root).as_posix())
+        partial.replace(archive)
+    finally:
+        partial.unlink(missing_ok=True)
+    copy = out / f"{stem}.pdf"
+    if pdf and pdf.resolve() != copy.resolve():
+        shutil.copyfile(pdf, copy)
+    warnings = list(_warnings(results, own))
+    if pdf is None:
+        warnings.append(
+            f"There is no PDF. Install TeX and submit again, or compile {results.folder / 'report'} on "
+            "Overleaf "
+            "and hand in that PDF." + (f" {copy} is from an earlier submission." if copy.exists() else "")
+        )
+    return Submission(archive, copy if pdf else None, [p.relative_to(root).as_posix() for p in own], warnings)
+
+
+def _codes(results: Results) -> Iterator[tuple[str, Code]]:
+    yield from ((entry.label, entry.code) for entry in results.study.algorithms if entry.code)
+    yield from ((entry.name, entry.code) for entry in results.study.problems if entry.code)
+
+
+def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Path]:
+    """What the study names, the source files that lie with those, and what the user adds."""
+    folder = results.folder.resolve()
+    named = [folder / results.study.file] if results.study.file else []
+    for _, code in _codes(results):
+        named += [sources.home(code, folder) / name for name in code.digests if code.kind != "object"]
+    files = {path for name in named if (path := Path(os.path.normpath(name))).is_file()}
+    projects = {path.parent for path in files}
+    if (folder.parent / "run_experiments.py").exists():  # the lab was run from a clone of heurlab
+        projects.add(folder.parent)
+    # A home folder, or one above it, holds much that is nobody else's business.
+    projects = {project for project in projects if not Path.home().resolve().is_relative_to(project)}
+    for path in included:
+        if not path.exists():
+            raise InputError(f"--include {path}: there is no such file or folder.")
+        if path.is_dir():
+            files.update(_walk(path.resolve(), out))
+        else:
+            files.add(path.parent.resolve() / path.name)
+    for project in projects:
+        files.update(
+            path
+            for path in _walk(project, out)
+            if path.suffix.lower() in _PROJECT_SUFFIXES or path.name.lower() in _BUILD_FILES
+        )
+    if len(files) > _MOST_SOURCE_FILES or sum(path.stat().st_size for path in files) > _MOST_SOURCE_BYTES:
+        raise InputError(
+            f"the sources beside the study are more than {_MOST_SOURCE_FILES:,} files or "
+            f"{_MOST_SOURCE_BYTES // 10**6} MB. Keep the lab in a folder of its own, and run it there."
+        )
+    return sorted(files)
+
+
+def _walk(top: Path, out: Path) -> Iterator[Path]:
+    """Plain files, but not hidden ones, environments, build output, results or earlier submissions."""
+    for parent, folders, names in os.walk(top):
+        here = Path(parent)
+        folders[:] = [
+            name
+            for name in folders
+            if not (
+                name.startswith(".")
+                or name in _NOT_SOURCES
+                or name.endswith(".egg-info")
+                or here / name == out
+            )
+            and not any((here / name / mark).exists() for mark in (manifest.FILE, "pyvenv.cfg", "conda-meta"))
+        ]
+        paths = (here / name for name in names if not name.startswith("."))
+        yield from (path for path in paths if path.is_file() and not path.is_symlink())
+
+
+def _result_files(folder: Path, *, with_pdf: bool) -> Iterator[Path]:
+    yield from (folder / name for name in DATA_FILES if (folder / name).is_file())
+    for path in sorted(_walk(folder / "report", folder)):
+        if path.suffix not in _TEX_LEFTOVERS and (with_pdf or path.name != "report.pdf"):
+            yield path
+
+
+def _warnings(results: Results, own: list[Path]) -> Iterator[str]:
+    analysis = results.folder / "report" / "analysis.tex"
+    if not analysis_prose(analysis):
+        yield f"The analysis is empty. Write it in {analysis}, and submit again."
+    yield from results.study.notices
+    if not results.study.cells:
+        yield "The folder holds imported results only: nothing was run."
+    if results.missing:
+        yield f"{len(results.missing):,} planned runs are missing. The same `heurlab run` command resumes."
+    if results.failures:
+        yield f"{len(results.failures):,} runs failed; failures.csv says why."
+    if "lab3" not in results.sides.values():
+        yield "There is no Lab 3 side to compare with. Add it with `heurlab import`, or run ga, de or pso."
+    if not any(path.suffix.lower() in SOURCE_SUFFIXES for path in own):
+        yield "The archive holds no source code. Add yours with --include PATH."
+    for name, code in _codes(results):
+        if code.kind == "object":
+            yield f"{name} was defined in a script or notebook, so the archive cannot replay its runs."
+        elif changed := sources.changed_files(code, results.folder):
+            yield (
+                f"{', '.join(changed)} changed or went missing after {name} was run, so its runs cannot be "
+                "verified. Run the study again with --replace."
+            )

@@ -1,0 +1,114 @@
+"""`heurlab check --algorithm`, on a SOMA written as a student would write it, with and without mistakes."""
+
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from lab.cli.main import cli
+from lab.grading.check_distribution import holm, mann_whitney
+
+SOMA = """
+import numpy as np
+
+def soma(task, prt=0.1):
+    rng = task.rng
+    points = rng.uniform(task.lower, task.upper, (task.population, task.dimension))
+    values = task.evaluate(points)
+    jumps = 0.11 * np.arange(1, 28)[:, None]
+    while task.next_iteration():
+        first = np.argmin(values)
+        leader = points[first].copy()
+        for i in range(task.population):
+            if i != first:
+                path = points[i] + (leader - points[i]) * jumps * (rng.random((27, task.dimension)) < prt)
+                found = task.evaluate(path)
+                if found.min() < values[i]:
+                    points[i], values[i] = path[found.argmin()], found.min()
+    return points[values.argmin()], values.min()
+"""
+SMALL = ("--population", "8", "--iterations", "8")
+SWALLOWED = """try:
+                    found = task.evaluate(path)
+                except:
+                    continue"""
+
+
+@pytest.fixture
+def check(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def check(old="", new="", *flags):
+        assert old in SOMA
+        (tmp_path / "mine.py").write_text(SOMA.replace(old, new), encoding="utf-8")
+        words = ["check", "--algorithm", "mine.py:soma", *SMALL, *flags, "--json"]
+        result = CliRunner().invoke(cli, words, catch_exceptions=False)
+        checks = {entry["name"]: entry for entry in json.loads(result.stdout)["checks"]}
+        assert result.exit_code == any(entry["status"] == "fail" for entry in checks.values())
+        return checks
+
+    return check
+
+
+def troubles(checks):
+    return {name: entry["status"] for name, entry in checks.items() if entry["status"] in ("warn", "fail")}
+
+
+def test_a_faithful_soma_passes(check):
+    checks = check("", "", "--like", "soma")
+    assert troubles(checks) == {}
+    assert checks["evaluations"]["details"]["evaluations"] == 8 + 8 * 7 * 27
+    assert {"budget", "bounds", "determinism", "reporting", "rastrigin, D = 10"} <= set(checks)
+
+
+def test_a_soma_that_follows_the_worst_is_told_apart(check):
+    checks = check("first = np.argmin", "first = np.argmax", "--like", "soma", "--problem", "sphere")
+    assert troubles(checks) == {"sphere, D = 10": "fail"}
+    assert checks["sphere, D = 10"]["details"]["a12"] < 0.29
+    assert "yours is worse" in checks["sphere, D = 10"]["message"]
+
+
+def test_parameters_reach_each_side(check):
+    flags = ("--like", "soma", "--problem", "sphere", "--set", "prt=1")
+    assert troubles(check("", "", *flags)) == {"sphere, D = 10": "fail"}
+    assert troubles(check("", "", *flags, "--set", "soma.prt=1")) == {}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("rng = task.rng", "rng = np.random.default_rng()", {"determinism": "fail"}),
+        ("while task.next_iteration()", "while True", {"budget": "fail"}),
+        ("while task.next_iteration()", "for _ in range(3)", {"budget": "warn"}),
+        ("found = task.evaluate(path)", SWALLOWED, {"budget": "fail"}),
+        ("task.lower, task.upper", "-100, 100", {"bounds": "fail"}),
+        ("task.lower, task.upper", "task.lower[0], task.upper[0]", {"bounds": "fail"}),
+        ("* jumps", "* jumps * np.nan", {"bounds": "fail"}),
+        ("], values.min()", "], 0.0", {"reporting": "fail"}),
+        ("return points[values.argmin()], values.min()", "return 0.0", {"reporting": "fail"}),
+        ("return points[values.argmin()]", "return points[values.argmax()]", {"reporting": "fail"}),
+        ("[values.argmin()], values.min()", "[values.argmax()], values.max()", {"reporting": "warn"}),
+    ],
+)
+def test_each_mistake_fails_its_own_check(check, old, new, expected):
+    assert troubles(check(old, new)) == expected
+
+
+def test_a_built_in_seed_is_noticed(check):
+    source = SOMA[SOMA.index("    rng = ") :]
+    body = "    task.evaluate(task.lower + np.random.default_rng(42).random(task.dimension))\n"
+    assert check(source, body)["determinism"]["status"] == "warn"
+
+
+def test_an_error_points_at_the_students_line(check):
+    assert "mine.py, line 11" in check("points[first]", "points[first + 99]")["runs"]["message"]
+
+
+def test_statistics_by_hand():
+    # Of the 9 pairs, the first sample wins 7 and ties 1.
+    assert mann_whitney(np.array([1.0, 2, 4]), np.array([3.0, 4, 5]))[0] == pytest.approx(7.5 / 9)
+    # Two of the 20 ways to split six values are this extreme.
+    assert mann_whitney(np.array([1.0, 2, 3]), np.array([4.0, 5, 6])) == pytest.approx((1, 2 / 20))
+    assert mann_whitney(np.zeros(5), np.zeros(5)) == (0.5, 1)
+    assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
