@@ -103,6 +103,10 @@ def _environment(node: Any) -> str:
         cells = ("<td>" if part.latex_verbatim() == "&" else _node(part) for part in node.nodelist)
         rows = (row for row in "".join(cells).split("<br>") if row.strip())
         return f"<table>{''.join(f'<tr><td>{row}' for row in rows)}</table>"
+    if name in ("table", "figure") and r"\caption" in (source := _source(node.nodelist)):
+        label = html.escape("".join(re.findall(r"\\label\{([^}]*)\}", source)[:1]))
+        number = f'<span class="number" data-label="{name[:3]}:@{label}"></span>'
+        return f'<figure id="{label}"><b>{name.title()} {number}</b>{_nodes(node.nodelist)}</figure>'
     return f"<div>{_nodes(node.nodelist)}</div>"
 
 

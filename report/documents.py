@@ -117,7 +117,7 @@ def _numbered(page: str) -> str:
         label, kind = found.groups()
         counters[kind] += 1
         text = chr(ord("@") + counters[kind]) if kind == "app" else str(counters[kind])
-        numbers.setdefault(label, text)
+        numbers.setdefault(label.rpartition("@")[2], text)  # a student's own label follows an @
         return text
 
     page = _NUMBERED.sub(number, page)

@@ -65,7 +65,7 @@ def _ranking(ranking: Ranking) -> Iterator[str]:
         over = f"Over {plural(len(ranking.problems), 'problem')}"
         if rest:
             yield (
-                f"{over}, the best mean rank is that of {_names(leaders)} ({best}), followed by "
+                f"{over}, the best mean rank goes to {_names(leaders)} ({best}), followed by "
                 f"{listing(rest[:2])}."
             )
         else:
@@ -85,7 +85,7 @@ def _ranking(ranking: Ranking) -> Iterator[str]:
     close = [label for label in others if label not in beaten]
     if beaten:
         rest_of_it = f", and is not told apart from {_names(close)}." if close else "."
-        yield f"By Nemenyi's test {leader} ranks significantly better than {_names(beaten)}{rest_of_it}"
+        yield f"By Nemenyi's test, {leader} ranks significantly better than {_names(beaten)}{rest_of_it}"
     else:
         yield "Nemenyi's test tells no pair apart."
 
@@ -192,14 +192,19 @@ def _cost(statistics: Statistics) -> Iterator[str]:
 
 
 def _subsets(comparison: Comparison) -> Iterator[str]:
-    places: dict[str, list[str]] = defaultdict(list)
+    led: dict[str, list[str]] = defaultdict(list)
     for key, ranking in comparison.rankings.items():
         if key not in ("overall", "shared") and len(_leaders(ranking)) < len(ranking.mean_ranks):
-            place = f"on the {key} problems" if key.endswith("modal") else f"at {ranking.title}"
-            places[_names(_leaders(ranking))].append(place)
-    if places:
-        clauses = [f"{leaders} {listing(where, 6)}" for leaders, where in places.items()]
-        yield f"The best mean rank, which is a description and no test, is that of {'; '.join(clauses[:6])}."
+            led[_names(_leaders(ranking))].append(key)
+    clauses = []
+    for leaders, keys in led.items():
+        kinds, sizes = [k for k in keys if k.endswith("modal")], [k[1:] for k in keys if k.startswith("d")]
+        places = [f"on the {listing(kinds)} problems"] * bool(kinds) + [f"at D = {listing(sizes, 6)}"] * bool(
+            sizes
+        )
+        clauses.append(f"{leaders} {', and '.join(places)}")
+    if clauses:
+        yield f"The best mean rank goes to {'; to '.join(clauses[:6])}. This is a description, not a test."
 
 
 def _limits(study: Study, comparison: Comparison) -> Iterator[str]:

@@ -9,6 +9,7 @@ from report.inline import Bold, Code, Lines, Math
 from report.numbers import FROM_SCRIPTS, SUBSCRIPTS, SUPERSCRIPTS
 
 _SCRIPT = re.compile(f"[{SUPERSCRIPTS}]+|[{SUBSCRIPTS}]+")
+_FUNCTIONS = {"sin", "cos", "tan", "exp", "log", "ln"}
 # Layout only: a student's maths brings no link and no style into the page.
 _ATTRIBUTES = {
     "accent", "columnalign", "display", "displaystyle", "fence", "form", "largeop", "linethickness", "lspace",
@@ -53,8 +54,16 @@ def _script(found: re.Match[str]) -> str:
     return f"<{tag}>{found[0].translate(FROM_SCRIPTS).replace('-', '−')}</{tag}>"
 
 
-def _serialised(element: Element) -> str:
-    # The converter's own output leaves the argument of \text unescaped.
-    attributes = "".join(f' {k}="{html.escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
-    text = html.escape(html.unescape(element.text or ""))
-    return f"<{element.tag}{attributes}>{text}{''.join(map(_serialised, element))}</{element.tag}>"
+def _serialised(element: Element, before: Element | None = None) -> str:
+    """The converter's own output leaves text unescaped, and sets `a sin u` without spaces."""
+    tag, text = element.tag, html.unescape(element.text or "")
+    attributes = {name: value for name, value in element.attrib.items() if name in _ATTRIBUTES}
+    if tag == "mi" and text in _FUNCTIONS:
+        tag, attributes = "mo", {"lspace": "0.17em", "rspace": "0.17em"}
+    elif text == "~":
+        tag, text = "mo", "∼"
+    elif text == "/" or (text == "−" and before is not None and html.unescape(before.text or " ") in "([,="):
+        attributes |= {"lspace": "0", "rspace": "0"}
+    written = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items())
+    children = "".join(map(_serialised, element, [None, *element]))
+    return f"<{tag}{written}>{html.escape(text)}{children}</{tag}>"

@@ -77,10 +77,11 @@ def escape(text: str) -> str:
             digits += rf"{{\times}}10^{{{power.translate(FROM_SCRIPTS)}}}"
         return f"${'-' * len(sign)}{digits}$" if sign or power else digits
     parts = _LONG_WORD.split(unicodedata.normalize("NFC", text))
-    return "".join(
+    tex = "".join(
         r"\hskip0pt plus.1pt{}".join(map(_escaped, part)) if index % 2 else _escaped(part)
         for index, part in enumerate(parts)
     )
+    return tex.replace("D = ", "D~=~").replace("p = ", "p~=~")
 
 
 def unprintable(text: str) -> list[str]:

@@ -55,6 +55,8 @@ def p_value(p: float | None) -> str:
         return MISSING
     if p < 1e-99:
         return "<" + power_of_ten(-99)
+    if 0.0495 <= p < 0.05:  # must not look like the level itself
+        return fixed(min(p, 0.0499), 4)
     return fixed(p, 3) if p >= 0.001 else number(p, 3)
 
 

@@ -49,6 +49,8 @@ def box_figures(study: Study) -> Iterator[Figure]:
             panel = Panel(
                 canvas, margin + column * width, row * height + 13, width - 12, height - _FRAME, scale
             )
+            for position in range(0, len(labels), 2):  # stripes lead the eye from a name to its boxes
+                canvas.box(panel.left, panel.top + position * pitch, panel.width, pitch, "#F5F5F5")
             panel.frame(instance.problem, quantity(study, instance))
             for position, label in enumerate(labels):
                 y = panel.top + (position + 0.5) * pitch

@@ -56,11 +56,17 @@ def ecdf_figures(study: Study) -> Iterator[Figure]:
         present = {label for d in shown for label in _histories(study, by_dimension[d][0])}
         top = legend(canvas, study, [label for label in study.labels if label in present])
         columns, height = min(COLUMNS, len(shown)), 160
+        panels = {
+            d: {
+                label: reached(study, label, by_dimension[d])
+                for label in _histories(study, by_dimension[d][0])
+            }
+            for d in shown
+        }
+        highest = max(0.05, *(share.max() for curves in panels.values() for _, share in curves.values()))
         for index, dimension in enumerate(shown):
             row, column = divmod(index, columns)
-            instances = by_dimension[dimension]
-            curves = {label: reached(study, label, instances) for label in _histories(study, instances[0])}
-            highest = max(0.05, *(share.max() for _, share in curves.values()))
+            instances, curves = by_dimension[dimension], panels[dimension]
             place = (
                 column * WIDTH / columns + 26,
                 top + row * height + 14,

@@ -46,7 +46,7 @@ def cd_figures(study: Study, ranking: Ranking, name: str, scope: str) -> Iterato
             canvas.text(end + 3, y + 2.7, f"{fixed(rank)}  {names[label]}", 8)
     for row, (first, last) in enumerate(bars):
         y = axis + 9 + 5 * row
-        canvas.line((x(ranks[first][1]) - 3, x(ranks[last][1]) + 3), (y, y), INK, 2.2)
+        canvas.line((x(ranks[first][1]) - 1.5, x(ranks[last][1]) + 1.5), (y, y), INK, 2.2)
     yield Figure(
         name,
         f"Mean ranks over {plural(len(ranking.problems), 'problem')}{scope}; 1 is best. A bar joins "

@@ -136,12 +136,16 @@ def _mean_rank(ranking: Ranking, label: str) -> Inline:
 def _friedman_facts(ranking: Ranking) -> dict[str, str]:
     test = ranking.friedman
     f = MISSING if test is None else "∞" if test.iman_davenport is None else fixed(test.iman_davenport)
+    # Shuffling cannot resolve a smaller p.
+    shuffled = (
+        MISSING if test is None else "<0.001" if test.p_permutation < 0.001 else p_value(test.p_permutation)
+    )
     return {
         "Problems": count(len(ranking.problems)),
         "Friedman χ²": fixed(test.chi_squared if test else None),
         "Iman-Davenport F": f,
         "p of F": p_value(test.p_iman_davenport if test else None),
-        "Permutation p": p_value(test.p_permutation if test else None),
+        "Permutation p": shuffled,
         "Critical difference": fixed(ranking.critical_difference),
         "Significant": "no test" if test is None else "yes" if test.significant else "no",
     }

@@ -153,6 +153,12 @@ def test_equal_budgets_need_no_second_comparison():
     assert "same number of evaluations" in findings(documents)
 
 
+def test_the_students_own_figure_is_numbered_after_ours():
+    own = r"See \ref{mine}.\begin{figure}\caption{Mine}\label{mine}\end{figure}"
+    documents = Documents(ladder(["a", "b"]))
+    assert f'<a href="#mine">{len(documents.figures) + 1}</a>' in documents.html(own)
+
+
 def test_the_share_of_targets_by_hand():
     history = History(np.array([1.0, 10]), np.array([[1e3, 5.0], [5.9, 5.9]]))
     study = study_of([replace(cell("a", "p", 2, [5, 5.9]), history=history)], optimum=5.0)

@@ -39,6 +39,7 @@ def test_other_formats():
     assert [trimmed(x) for x in (0.11, 1e-8, 2.5e7, 100.0)] == ["0.11", "10⁻⁸", "2.5×10⁷", "100"]
     assert [p_value(p) for p in (0.0123, 0.00012, 0.0)] == ["0.012", "1.2×10⁻⁴", "<10⁻⁹⁹"]
     assert [listing("abcde"[:n], 3) for n in (1, 2, 5)] == ["a", "a and b", "a, b, c and 2 more"]
+    assert p_value(0.04999) == "0.0499"
     assert escape("−1.23×10⁻³⁰") == r"$-1.23{\times}10^{-30}$"
     assert to_html("1.23×10⁻³⁰") == "1.23×10<sup>−30</sup>"
 
