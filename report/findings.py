@@ -194,7 +194,11 @@ def _cost(statistics: Statistics) -> Iterator[str]:
 def _subsets(comparison: Comparison) -> Iterator[str]:
     led: dict[str, list[str]] = defaultdict(list)
     for key, ranking in comparison.rankings.items():
-        if key not in ("overall", "shared") and len(_leaders(ranking)) < len(ranking.mean_ranks):
+        if (
+            key != "overall"
+            and not key.startswith("with ")
+            and len(_leaders(ranking)) < len(ranking.mean_ranks)
+        ):
             led[_names(_leaders(ranking))].append(key)
     clauses = []
     for leaders, keys in led.items():

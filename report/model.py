@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from report.inline import Inline
+
 Floats = NDArray[np.float64]
 Side = Literal["lab3", "lab4"]
 
@@ -46,7 +48,7 @@ class Problem:
     title: str = ""
     number: int | None = None
     formula: str = ""  # maths; empty where the definition is unknown
-    box: str = ""  # maths
+    box: Inline = ""
     note: str = ""  # markup
     description: str = ""
     pairwise: bool = False  # the formula uses a, b and s

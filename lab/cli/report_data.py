@@ -3,6 +3,7 @@
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from problems import catalog
 from problems.errors import InputError
 from report import model
 from report.documents import Documents
+from report.inline import Math
 from report.numbers import count, listing, plural, trimmed
 
 DEFAULT_TITLE = "Lab 4: a comparison of metaheuristics"
@@ -96,29 +98,20 @@ def _history(histories: list[np.ndarray | None]) -> model.History | None:
 
 def describe_algorithm(label: str, entry: AlgorithmEntry | None, side: Side) -> model.Algorithm:
     if entry is None:
-        return model.Algorithm(
-            label, side=side, description="Its results were imported: it was not run here."
-        )
+        text = "These results were obtained elsewhere, so nothing is known here of the code or its settings."
+        return model.Algorithm(label, "Imported results", side, family="imported", introduction=text)
     ours = None if entry.code else algorithms.REGISTRY.get(entry.name)
-    known = {parameter.name: parameter for parameter in ours.parameters} if ours else {}
-    parameters = tuple(
-        model.Parameter(
-            name, _value(value), *((known[name].help, known[name].symbol) if name in known else ())
-        )
-        for name, value in entry.options.items()
+    known = {each.name: (each.help, each.symbol) for each in ours.parameters} if ours else {}
+    parameters = (model.Parameter(k, _value(v), *known.get(k, ())) for k, v in entry.options.items())
+    described = model.Algorithm(
+        label, side=side, parameters=tuple(parameters), deterministic=entry.deterministic
     )
     if ours is None:
-        origin = f"The author's own code: {entry.code}." if entry.code else ""
-        text = {"description": f"{entry.description} {origin}".strip()}
-    else:
-        first = next(each for each in algorithms.REGISTRY.values() if each.family == ours.family)
-        text = {
-            "title": first.title,
-            "family": ours.family,
-            "introduction": ours.introduction,
-            "variant": ours.variant,
-        }
-    return model.Algorithm(label, side=side, parameters=parameters, deterministic=entry.deterministic, **text)
+        return replace(described, description=_own_words(entry))
+    title = next(each.title for each in algorithms.REGISTRY.values() if each.family == ours.family)
+    return replace(
+        described, title=title, family=ours.family, introduction=ours.introduction, variant=ours.variant
+    )
 
 
 def _value(value: object) -> str:
@@ -148,7 +141,7 @@ def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]
             title=definition.title,
             number=definition.number,
             formula=definition.formula,
-            box=definition.box_text,
+            box=Math(definition.box_text),
             note=definition.note,
             pairwise=definition.pairwise,
             unimodal=definition.unimodal,
@@ -161,16 +154,13 @@ def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]
             name, description="Known only from imported results, without a formula or an optimum."
         )
     lows, highs = {v for i in instances for v in i.lower}, {v for i in instances for v in i.upper}
-    box = f"[{min(lows):g}, {min(highs):g}]" if len(lows) == len(highs) == 1 else r"\text{varies}"
+    box = f"[{trimmed(min(lows))}, {trimmed(min(highs))}]" if len(lows) == len(highs) == 1 else "varies"
+    return model.Problem(name, box=box, description=_own_words(entry), shifted=shifted, optima=optima)
+
+
+def _own_words(entry: AlgorithmEntry | ProblemEntry) -> str:
     origin = f"The author's own code: {entry.code}." if entry.code else ""
-    description = f"{entry.description} {origin}".strip()
-    return model.Problem(
-        name,
-        box=box.replace("e", r"\mathrm{e}") if "[" in box else box,
-        description=description,
-        shifted=shifted,
-        optima=optima,
-    )
+    return f"{entry.description} {origin}".strip()
 
 
 def _settings(study: Study) -> Iterator[tuple[str, str]]:

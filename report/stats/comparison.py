@@ -70,8 +70,6 @@ def compare(study: Study, samples: Mapping[Instance, Mapping[str, Sample]]) -> C
 def _rankings(study: Study, results: list[InstanceTests], labels: list[str]) -> dict[str, Ranking]:
     baselines = study.side("lab3")
     rankings = {"overall": rank("All", results, labels, baselines)}
-    if rankings["overall"].left_out:
-        rankings["shared"] = rank("Shared", results, labels, baselines, everyone=True)
     subsets = {
         f"d{dimension}": (f"D = {dimension}", [r for r in results if r.dimension == dimension])
         for dimension in study.dimensions
@@ -81,6 +79,15 @@ def _rankings(study: Study, results: list[InstanceTests], labels: list[str]) -> 
     for key, (title, subset) in subsets.items():
         if 0 < len(subset) < len(results):
             rankings[key] = rank(title, subset, labels, baselines)
+    overall = rankings["overall"]
+    placed = set(overall.mean_ranks)
+    for label in overall.left_out:
+        shared = [r for r in results if all(r.ranks(each) for each in (label, *overall.mean_ranks))]
+        if shared and label not in placed:
+            members = [each for each in labels if all(r.ranks(each) for r in shared)]
+            rankings[f"with {label}"] = rank(f"With {label}", shared, members, baselines)
+            # Others with the very same holes need no ranking of their own.
+            placed.update(m for m in members if sum(r.ranks(m) for r in results) == len(shared))
     return rankings
 
 

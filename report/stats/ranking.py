@@ -32,19 +32,14 @@ class Ranking:
 
 
 def rank(
-    title: str,
-    results: Sequence[InstanceTests],
-    labels: Sequence[str],
-    baselines: Sequence[str],
-    *,
-    everyone: bool = False,
+    title: str, results: Sequence[InstanceTests], labels: Sequence[str], baselines: Sequence[str]
 ) -> Ranking:
-    """Rank the largest complete part of the results or, with `everyone`, the part that all share."""
-    covered = {label: _covered(results, label) for label in labels}
+    """Rank the largest complete part of the results."""
+    covered = {label: frozenset(i for i, r in enumerate(results) if r.ranks(label)) for label in labels}
     covered = {label: places for label, places in covered.items() if places}
     if len(covered) < 2:
         return Ranking(title, note="No ranking: it needs at least two algorithms with results.")
-    places = frozenset.intersection(*covered.values()) if everyone else _largest_block(list(covered.values()))
+    places = _largest_block(list(covered.values()))
     if not places:
         return Ranking(title, note="No ranking: the algorithms share no problem at the same dimension.")
     members = [label for label in covered if covered[label] >= places]
@@ -69,14 +64,6 @@ def rank(
     if ranking.significant:
         ranking.nemenyi = [(a, b) for a, b in combinations(means, 2) if means[b] - means[a] > gap]
     return ranking
-
-
-def _covered(results: Sequence[InstanceTests], label: str) -> frozenset[int]:
-    return frozenset(
-        place
-        for place, result in enumerate(results)
-        if label in result.algorithms and result.algorithms[label].rank is not None
-    )
 
 
 def _largest_block(covered: list[frozenset[int]]) -> frozenset[int]:

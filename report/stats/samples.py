@@ -78,6 +78,9 @@ class InstanceTests:
     def instance(self) -> Instance:
         return Instance(self.problem, self.dimension)
 
+    def ranks(self, label: str) -> bool:
+        return label in self.algorithms and self.algorithms[label].rank is not None
+
 
 def compare_samples(
     instance: Instance, samples: Mapping[str, Sample], optimum: float | None

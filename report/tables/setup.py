@@ -35,7 +35,7 @@ def problem_table(study: Study) -> Table:
     for problem in study.problems:
         dimensions = [instance.dimension for instance in study.grid if instance.problem == problem.name]
         name = problem.name + " (shifted)" * problem.shifted
-        box = Math(problem.box) if problem.box else MISSING
+        box = problem.box or MISSING
         sizes = ", ".join(map(str, dimensions)) or MISSING
         rows.append([str(problem.number or ""), name, kinds[problem.unimodal], box, sizes, _optima(problem)])
     columns = [Column("No."), *(Column(text, True) for text in ("Problem", "Kind", "Box", "D", "Optimum"))]

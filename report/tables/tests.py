@@ -8,10 +8,10 @@ from report.numbers import MISSING, count, fixed, number, p_value
 from report.stats.comparison import Comparison, Pair
 from report.stats.ranking import Ranking
 from report.stats.samples import InstanceTests
-from report.tables.layout import Column, Group, Row, Table
+from report.tables.layout import Column, Group, Row, Table, headings
 from report.tables.results import IMPORTED, key, marked, problem_heading
 
-_RANKINGS_IN_A_TABLE = 7
+_RANKINGS_IN_A_TABLE = 6
 
 
 def rank_tables(study: Study, comparison: Comparison, scope: str) -> list[Table]:
@@ -19,15 +19,16 @@ def rank_tables(study: Study, comparison: Comparison, scope: str) -> list[Table]
     order = dict.fromkeys(label for ranking in rankings for label in ranking.mean_ranks)
     caption = f"Mean ranks{scope} (1 is best, and bold), with Friedman's test."
     note = _imported_note(study, list(order))
-    if "shared" in comparison.rankings and comparison.rankings["shared"].mean_ranks:
-        note += " Shared: the instances on which every algorithm has results."
+    if comparison.overall.left_out:
+        note += " An algorithm with gaps is ranked with the others on the instances that it shares with them."
+    titles = headings([ranking.title for ranking in rankings], 6.0)
     tables = []
     for start in range(0, len(rankings), _RANKINGS_IN_A_TABLE):
         part = rankings[start : start + _RANKINGS_IN_A_TABLE]
         ranks = [[_name(study, label), *(_mean_rank(ranking, label) for ranking in part)] for label in order]
         facts = [_friedman_facts(ranking) for ranking in part]
         tests = [[name, *(fact[name] for fact in facts)] for name in facts[0]]
-        columns = [Column("Algorithm", True), *(Column(ranking.title) for ranking in part)]
+        columns = [Column("Algorithm", True), *(Column(titles[ranking.title]) for ranking in part)]
         tables.append(Table(caption, columns, [Group(ranks), Group(tests)], note.strip()))
     return tables
 

@@ -85,7 +85,7 @@ def test_an_algorithm_with_holes_is_ranked_where_it_has_results():
     documents = checked(study_of([*cells, cell("rare", "p0", 2, [-3, -2, -1])]))
     rankings = documents.statistics.final.rankings
     assert (rankings["overall"].mean_ranks, rankings["overall"].left_out) == ({"a": 1, "b": 2}, ["rare"])
-    assert rankings["shared"].mean_ranks == {"rare": 1, "a": 2, "b": 3}
+    assert rankings["with rare"].mean_ranks == {"rare": 1, "a": 2, "b": 3}
     assert "leaves out rare" in findings(documents)
     assert "Runs" in documents.table_files()["summary-d2.tex"]
 
