@@ -3,6 +3,7 @@
 import pickle
 import shutil
 import threading
+import time
 import uuid
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
@@ -24,6 +25,7 @@ from problems.errors import InputError
 _SECONDS_TO_CONNECT = 5
 _LONGEST_JOB = 3.0  # seconds: the scheduler's millisecond a task vanishes, and a lost job costs little
 _JOBS_IN_FLIGHT = 2_000
+_SECONDS_BETWEEN_LOOKS = 0.1
 _IDLE_SECONDS = 120.0  # a worker process outlives a killed client by no more than this
 
 
@@ -61,7 +63,7 @@ class Cluster:
             raise
 
     def results(self, setup: Setup, keys: Sequence[RunKey]) -> Generator[list[Result], None, None]:
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         client = self._client
         threads = sum(client.nthreads().values())
@@ -79,8 +81,7 @@ class Cluster:
                     flying.add(client.submit(_run_job, shared, pickle.dumps(job), pure=False))
                 if not flying:
                     return
-                with suppress(TimeoutError):
-                    wait(list(flying)[:1], timeout=0.25)
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
                 if client.status != "running":
                     raise ConnectionError("the connection closed")
                 done = [future for future in flying if future.done()]

@@ -9,8 +9,8 @@ from problems.errors import InputError
 
 # Seconds, of the right order for a laptop. An evaluation costs a constant plus so much a coordinate.
 _A_RUN = 2e-4
-_A_POINT = 2e-8
-_A_COORDINATE = 3e-9
+_A_POINT = 5e-8
+_A_COORDINATE = 2.5e-9
 _A_POINT_IN_USERS_CODE = 2e-5
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from lab.experiment import sources
 from lab.experiment.execution import Backend, LocalPool, build_commands
-from lab.experiment.jobs import Result, Setup
+from lab.experiment.jobs import Result, Setup, in_rounds
 from lab.experiment.manifest import Manifest, current_machine, current_versions, find_fault
 from lab.experiment.merging import Stale, find_stale, merge
 from lab.experiment.progress import Progress
@@ -30,6 +30,7 @@ class Work:
     study: Study  # the folder's, with the request merged in
     missing: list[RunKey]  # of the request
     stale: Stale
+    failed: set[RunKey]  # earlier failures outside the request; those within it get another try
     notes: list[str]
 
 
@@ -60,19 +61,29 @@ def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
             "Use another folder with --out, or add --replace to set those runs aside and make new ones."
         )
     kept = set(done).difference(stale.keys)
-    study = merge(stored, kept, wanted)
+    failed = _failures_to_keep(store, kept, wanted)
+    study = merge(stored, kept | failed, wanted)
     if fault := find_fault(study):
         raise InputError(f"with what {folder} holds, {fault}. Use another folder with --out.")
     missing = [key for key in wanted.run_keys() if key not in kept]
     notes = []
     if others := len(kept) - (wanted.total_runs - len(missing)):
         notes.append(
-            f"{folder} holds {others:,} more runs than were asked for. They stay, in the report too."
+            f"{folder} holds {others:,} more runs than were asked for. They stay, in the report too; "
+            "for this study alone, use another folder with --out."
         )
     for code in study.codes:
         if changed := sources.changed_files(code, folder):
             notes.append(f"The stored runs of {code} were made before {', '.join(changed)} changed or went.")
-    return Work(study, missing, stale, notes)
+    return Work(study, missing, stale, failed.difference(missing), notes)
+
+
+def _failures_to_keep(store: Store, kept: set[RunKey], wanted: Study) -> set[RunKey]:
+    """A gap stays on record, unless it is stale or of something that never ran and is no longer asked for."""
+    labels = {key.algorithm for key in kept} | {entry.label for entry in wanted.algorithms}
+    names = {key.problem for key in kept} | {entry.name for entry in wanted.problems}
+    failed = {key for key in store.failures if key.algorithm in labels and key.problem in names}
+    return failed.difference(find_stale(store.manifest.study, failed, wanted).keys)
 
 
 def carry_out(
@@ -86,9 +97,7 @@ def carry_out(
         # They leave the disk before the new settings arrive, so that the two never meet.
         store.discard(work.stale.keys)
         store.save()
-    planned = {cell.key: cell.runs for cell in work.study.cells}
-    store.discard(work.missing)  # earlier failures get another try
-    store.discard([key for key in store.failures if key.run > planned.get(key.cell, 0)])
+    store.discard(store.failures.keys() - work.failed)
     store.manifest = replace(store.manifest, study=work.study)
     if not work.missing:
         store.save()
@@ -99,7 +108,7 @@ def carry_out(
     try:
         with (
             Progress(setup.study, work.missing, None if quiet else notify) as progress,
-            closing(backend.results(setup, work.missing)) as batches,
+            closing(backend.results(setup, in_rounds(setup.study, work.missing))) as batches,
         ):
             written = 0.0
             for batch in batches:

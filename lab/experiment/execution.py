@@ -33,12 +33,11 @@ def available_cores() -> int:
 class LocalPool:
     """Worker processes, each served by a thread that feeds it jobs from a common queue."""
 
-    def __init__(self, workers: int | None = None, *, dearest_first: bool = True) -> None:
+    def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or available_cores()
-        self._dearest_first = dearest_first
 
     def results(self, setup: Setup, keys: Sequence[RunKey]) -> Generator[list[Result], None, None]:
-        jobs = run_jobs(setup.study, keys, self.workers, _LONGEST_JOB, dearest_first=self._dearest_first)
+        jobs = run_jobs(setup.study, keys, self.workers, _LONGEST_JOB)
         if self.workers == 1 and not any(job.watched for job in jobs):
             from lab.experiment.runner import Runner
 
@@ -91,14 +90,18 @@ def _take(waiting: deque[Job]) -> Iterator[Job]:
 
 
 def build_commands(study: Study, folder: Path, labels: set[str]) -> None:
-    """Run the build step of each of these algorithms that has one."""
-    codes = [entry.code for entry in study.algorithms if entry.code and entry.label in labels]
-    for build, home in dict.fromkeys(
-        (code.build, sources.home(code, folder)) for code in codes if code.build
-    ):
-        from lab.experiment.protocol import build_program
+    """Make sure that these algorithms' programs exist, running each build step once."""
+    built = set()
+    for code in (entry.code for entry in study.algorithms if entry.label in labels):
+        if code and code.kind == "command":
+            from lab.experiment.program import find_program
+            from lab.experiment.protocol import build_program
 
-        build_program(list(build), home)
+            home = sources.home(code, folder)
+            if code.build and (code.build, home) not in built:
+                build_program(code.build, home)
+                built.add((code.build, home))
+            find_program(code.command, home)
 
 
 def replay(
@@ -110,7 +113,6 @@ def replay(
     """
     keys = list(keys)
     build_commands(study, folder, {key.algorithm for key in keys})
-    pool = LocalPool(workers, dearest_first=False)
-    with closing(pool.results(Setup(study, folder.resolve()), keys)) as batches:
+    with closing(LocalPool(workers).results(Setup(study, folder.resolve()), keys)) as batches:
         for batch in batches:
             yield from batch

@@ -34,30 +34,42 @@ def key_of(result: Result) -> RunKey:
     return result.key if isinstance(result, Failure) else result[0].key
 
 
-def run_jobs(
-    study: Study, keys: Sequence[RunKey], workers: int, longest: float, *, dearest_first: bool = True
-) -> list[Job]:
-    """Runs packed into jobs of at most about `longest` seconds."""
-    model = CostModel(study)
-    cells = [CellKey(*cell) for cell in dict.fromkeys(key[:3] for key in keys)]
-    cost: dict[tuple[str, str, int], float] = {cell: model.seconds(cell) for cell in cells}
-    users = {cell for cell in cells if not study.is_built_in(cell.algorithm, cell.problem)}
+def in_rounds(study: Study, keys: Sequence[RunKey]) -> list[RunKey]:
+    """Run 1 of every cell, then run 2, and so on, the dearest first in each round.
+
+    So mistakes show at once, the pace is steady, a study that is cut short is still balanced, and the
+    last runs are the cheapest.
+    """
+    cost = _costs(study, keys)
+    return sorted(keys, key=lambda key: (key.run, -cost[key[:3]]))
+
+
+def run_jobs(study: Study, keys: Sequence[RunKey], workers: int, longest: float) -> list[Job]:
+    """The runs, in order, packed into jobs of at most about `longest` seconds."""
+    cost = _costs(study, keys)
+    users = {cell for cell in cost if not study.is_built_in(*cell[:2])}
     left = sum(cost[key[:3]] for key in keys)
     jobs: list[Job] = []
     packed: list[RunKey] = []
     room = 0.0
-    for key in sorted(keys, key=lambda key: -cost[key[:3]]) if dearest_first else keys:
-        seconds, watched = cost[key[:3]], key[:3] in users
-        # The cost of users' code is a guess, so a job holds no more than one cell of it.
-        if not jobs or seconds > room or ((watched or jobs[-1].watched) and packed[0][:3] != key[:3]):
+    for key in keys:
+        seconds = cost[key[:3]]
+        left -= seconds
+        if key[:3] in users:  # its cost is a guess, so it goes alone
+            jobs.append(Job([key], watched=True))
+            continue
+        if seconds > room:
             packed = []
-            jobs.append(Job(packed, watched))
-            share = left / (workers * _JOBS_PER_WORKER)
-            room = min(longest, share if watched else max(_SHORTEST_JOB, share))
+            jobs.append(Job(packed))
+            room = min(longest, max(_SHORTEST_JOB, left / (workers * _JOBS_PER_WORKER)))
         packed.append(key)
         room -= seconds
-        left -= seconds
     return jobs
+
+
+def _costs(study: Study, keys: Sequence[RunKey]) -> dict[tuple[str, str, int], float]:
+    model = CostModel(study)
+    return {cell: model.seconds(CellKey(*cell)) for cell in dict.fromkeys(key[:3] for key in keys)}
 
 
 def compile_jobs(study: Study, keys: Iterable[RunKey]) -> list[Job]:
