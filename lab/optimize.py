@@ -33,8 +33,8 @@ def minimize(
     parameters. A `vectorized` function takes an (n, D) array. With neither limit, a run has 100
     iterations; with both, the first one reached ends it. Without a `seed`, one is drawn.
 
-    The result has `x`, `fun`, `nfev`, `nit`, `success`, `message`, `feasible`, `seed`, the
-    algorithm's own `counters`, and `history`: rows of (evaluations, best so far).
+    The result has `x`, `fun`, `nfev`, `nit`, `success`, `message`, `feasible`, `seed` and
+    `history`: rows of (evaluations, best so far). `rco` adds its counts `singular` and `outside`.
 
     >>> r = minimize(lambda x: sum((x - 1) ** 2), [(-5, 5)] * 3, algorithm="de", evaluations=5000, seed=0)
     >>> r.nfev, r.x.round(3).tolist()
@@ -65,8 +65,8 @@ def minimize(
         message=failure or outcome.message,
         feasible=outcome.feasible,
         seed=seed,
-        counters=outcome.counters,
         history=outcome.history,
+        **outcome.counters,
     )
 
 

@@ -97,7 +97,7 @@ class BuiltInProblem(Problem):
         if definition.constants:
             rows = np.atleast_2d(definition.constants(self.dimension))
             self.data._constants = new_matrix(*rows.shape)
-            self.data.constants[:] = rows
+            self.data._constants[:] = rows
 
     def _values(self, points: Any) -> Vector:
         readable = np.empty(points.size + LANES)  # the kernel reads whole blocks of lanes

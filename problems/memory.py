@@ -103,7 +103,11 @@ def record(cls: RecordClass) -> RecordClass:
             fields.append((f"{stored}_words", ctypes.c_int64 * _WORDS[kind]))
             setattr(cls, stored, _ArrayField(stored))
         if name != stored:
-            setattr(cls, name, property(operator.attrgetter(stored)))
+            setattr(
+                cls,
+                name,
+                property(operator.attrgetter(stored if kind in ("int", "float") else f"{stored}_view")),
+            )
     cls._fields_ = fields
     cls.layout = dict(cls.layout)
     for (name, kind), (stored, _) in zip(declared.items(), fields, strict=True):
@@ -119,5 +123,7 @@ class _ArrayField:
 
     def __set__(self, owner: Record, array: NDArray[Any]) -> None:
         owner.__dict__[self._name] = array
+        owner.__dict__[f"{self._name}_view"] = view = array.view()
+        view.flags.writeable = False
         shape = array.shape if array.ndim == 1 else (*array.shape, stride_of(array), 0)
         setattr(owner, self._words, (address_of(array), *shape))

@@ -10,6 +10,7 @@ from problems import checks
 from problems import constraints as rules
 from problems.errors import InputError
 from problems.memory import Vector
+from problems.position_error import PositionErrors, position_errors
 
 LOWER_BOUND_MARGIN = 0.1  # RCO's paper finds a bound just below the minimum better than the minimum itself
 
@@ -85,6 +86,14 @@ class Problem:
         if self._ceiling is None:
             return True if np.ndim(x) == 1 else np.ones(len(x), dtype=bool)
         return self(x) < self._ceiling
+
+    def position_errors(self, x: Any) -> PositionErrors:
+        """The distance to the minimiser: absolute (`rms`), relative to it (`rmrs`), to the box (`rmrrs`)."""
+        if self.minimiser is None:
+            raise InputError(f"the minimiser of {self.name} at D = {self.dimension} is not known.")
+        return position_errors(
+            checks.per_variable("x", x, self.dimension), self.minimiser, self.upper - self.lower
+        )
 
     def prepare(self) -> None:
         """Do now whatever the first evaluation would have to wait for."""

@@ -136,8 +136,8 @@ VERSIONS = (
     ACS.with_variant(
         "acs3",
         "Modified ACS 3",
-        "The third modification starts the mask as zeros, and makes the better half of all points the predator"
-        " and the worse half the prey.",
+        "The third modification starts the mask as zeros, and makes the better half of all points the"
+        " predator and the worse half the prey.",
         fixed={"version": Version.MODIFIED_3},
     ),
 )

@@ -24,12 +24,12 @@ class Parameters(NamedTuple):
     alpha: Annotated[float, Parameter("the size of the random step", 0, 1, symbol=r"\alpha")] = 0.5
     beta0: Annotated[float, Parameter("the attractiveness at distance 0", low=0, symbol=r"\beta_0")] = 0.2
     gamma: Annotated[float, Parameter("the light absorption", low=0, symbol=r"\gamma")] = 1.0
-    alpha_decay: Annotated[float, Parameter("alpha is multiplied by this after each iteration", above=0, high=1)] = 1.0
+    alpha_decay: Annotated[float, Parameter(
+        "alpha is multiplied by this after each iteration", above=0, high=1)] = 1.0
     replace: Annotated[Replace, Parameter(
-        "a candidate replaces the worst firefly if it is better (the handout), or the one that moved (Yang)")] = (
-        Replace.WORST)
-    scale: Annotated[Scale, Parameter("distances and steps in the problem's units, or relative to the box")] = (
-        Scale.ABSOLUTE)
+        "whom a candidate replaces: the worst if it is better, or the one that moved")] = Replace.WORST
+    scale: Annotated[Scale, Parameter(
+        "distances and steps in the problem's units, or relative to the box")] = Scale.ABSOLUTE
 # fmt: on
 
 

@@ -16,8 +16,10 @@ from problems.memory import Vector
 # fmt: off
 class Parameters(NamedTuple):
     tournament: Annotated[int, Parameter("how many compete to be a parent", 1, 1000, symbol="k")] = 2
-    crossover_rate: Annotated[float, Parameter("the chance that a child has two parents", 0, 1, symbol="p_c")] = 0.9
-    blend: Annotated[float, Parameter("how far beyond its parents a child may lie", 0, 2, symbol=r"\alpha")] = 0.5
+    crossover_rate: Annotated[float, Parameter(
+        "the chance that a child has two parents", 0, 1, symbol="p_c")] = 0.9
+    blend: Annotated[float, Parameter(
+        "how far beyond its parents a child may lie", 0, 2, symbol=r"\alpha")] = 0.5
     mutation_rate: Annotated[float, Parameter(
         "the chance that a coordinate mutates; by default 1/D", 0, 1, symbol="p_m",
         automatic=lambda _, problem: 1 / problem.dimension if problem else 1.0)] = 0.0

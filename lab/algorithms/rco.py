@@ -29,9 +29,12 @@ def _own_lower_bound(_: int, problem: Problem | None) -> float:
 # fmt: off
 class Parameters(NamedTuple):
     lower_bound: Annotated[float, Parameter(
-        "a value below the minimum; by default the problem's own", symbol="L", automatic=_own_lower_bound)] = math.nan
-    adapt: Annotated[int, Parameter("which formula adapts the lower bound to the best value; 0 for none", 0, 3)] = 0
-    adapt_coefficient: Annotated[float, Parameter("the weight in that formula", above=0, high=1, symbol="c")] = 0.5
+        "a value below the minimum; by default the problem's own", symbol="L",
+        automatic=_own_lower_bound)] = math.nan
+    adapt: Annotated[int, Parameter(
+        "which formula adapts the lower bound to the best value; 0 for none", 0, 3)] = 0
+    adapt_coefficient: Annotated[float, Parameter(
+        "the weight in that formula", above=0, high=1, symbol="c")] = 0.5
     rounding: Annotated[Rounding, Parameter(
         "discrete variables are rounded at each improvement, or only at the end")] = Rounding.IMPROVEMENT
 # fmt: on

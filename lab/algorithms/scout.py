@@ -36,7 +36,8 @@ class Parameters(NamedTuple):
     version: Annotated[Version, Parameter("when scouts are merged")] = Version.ORIGINAL
     initial_step: Annotated[float, Parameter(
         "the first step, as a share of the box", above=0, high=1, symbol="s_1")] = 0.1
-    final_step: Annotated[float, Parameter("the last step, as a share of the box", above=0, high=1, symbol="s_T")] = 1e-4
+    final_step: Annotated[float, Parameter(
+        "the last step, as a share of the box", above=0, high=1, symbol="s_T")] = 1e-4
     scouts: Annotated[int, Parameter(
         "scouts a pod; by default a quarter of the population", 1, MAX_POPULATION,
         automatic=lambda population, _: max(1, population // 4))] = 0
@@ -92,7 +93,7 @@ def decayed_step(p: Parameters, iteration: int, iterations: int) -> float:
 def move_pods(
     task: Task, pods: Matrix, cost: Vector, ranking: Indices, trials: Matrix, step_size: float
 ) -> None:
-    """Each pod but the best tries a point towards the best, or a random one, and goes there if it is better."""
+    """Each pod but the best tries a point towards the best, or a random one, and takes it if better."""
     best = pods[ranking[0]]
     for i in range(len(trials)):
         pod = pods[ranking[i + 1]]
@@ -199,8 +200,8 @@ VERSIONS = (
     SCOUT.with_variant(
         "msoa2",
         "Modified Scout Algorithm 2",
-        "The second modified version keeps only a tenth as many of an iteration's best scouts as one pod sends"
-        " out, at least two, and merges them at the end of the iteration.",
+        "The second modified version keeps only a tenth as many of an iteration's best scouts as one pod"
+        " sends out, at least two, and merges them at the end of the iteration.",
         fixed={"version": Version.MODIFIED_2},
     ),
 )

@@ -29,12 +29,13 @@ class Redraw(IntEnum):
 class Parameters(NamedTuple):
     strategy: Annotated[Strategy, Parameter("who the leaders are")] = Strategy.ALL_TO_ONE
     path_length: Annotated[float, Parameter(
-        "how far a journey goes, in distances to the leader", above=0, high=100, symbol=r"\mathit{PathLength}")] = 3.0
+        "how far a journey goes, in distances to the leader", above=0, high=100,
+        symbol=r"\mathit{PathLength}")] = 3.0
     step: Annotated[float, Parameter(
         "the length of one jump, at most path_length", low=0.001, high=100, symbol=r"\mathit{Step}")] = 0.11
     prt: Annotated[float, Parameter("the chance that a coordinate moves", 0, 1, symbol=r"\mathit{PRT}")] = 0.1
-    prt_vector: Annotated[Redraw, Parameter("whether the PRT vector is drawn at every jump or once a journey")] = (
-        Redraw.JUMP)
+    prt_vector: Annotated[Redraw, Parameter(
+        "whether the PRT vector is drawn at every jump or once a journey")] = Redraw.JUMP
     min_div: Annotated[float, Parameter(
         "stop when the worst and the best value differ by less; off by default",
         symbol=r"\mathit{MinDiv}", automatic=lambda *_: -math.inf)] = -math.inf
@@ -133,7 +134,7 @@ SOMA = Algorithm(
     soma,
     Parameters,
     INTRODUCTION,
-    variant="In AllToOne the best individual leads a migration and stays put, and all others travel towards it.",
+    variant="In AllToOne the best individual leads a migration and stays put; all others travel towards it.",
     fixed={"strategy": Strategy.ALL_TO_ONE, **_NO_RANDOM_LEADERS},
     aliases=("soma-all-to-one", "self-organising migrating algorithm", "self-organizing migrating algorithm"),
     cost=_cost,

@@ -73,8 +73,8 @@ class Algorithm:
                 continue
             if argument.default is argument.empty or argument.name == BOUNDS.name:
                 raise InputError(
-                    f"{name} cannot have the parameter '{argument.name}' as it is: only the task comes without"
-                    " a default, and the box is task.lower and task.upper."
+                    f"{name} cannot have the parameter '{argument.name}' as it is: only the task comes"
+                    " without a default, and the box is task.lower and task.upper."
                 )
             # A default such as 1 does not rule out 1.5.
             kind = object if type(argument.default) is int else type(argument.default)

@@ -56,7 +56,7 @@ def _evaluate(task: Any, points: int, count: int, values: int, origin: Any, rela
 
 
 def _method(name: str) -> Callable[[Any], Any]:
-    return overload_method(RecordType, name, **STEP_OPTIONS)  # type: ignore[no-any-return]
+    return overload_method(RecordType, name, **STEP_OPTIONS)
 
 
 @_method("table")

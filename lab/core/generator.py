@@ -45,7 +45,7 @@ def _uniform(words: Lanes) -> list[Lanes]:
 
 
 def _normal(first: Lanes, second: Lanes) -> list[Lanes]:
-    """Box and Muller (1958) on half the circle, which needs no range reduction; a spare bit picks the half."""
+    """Box and Muller (1958) on half the circle, which needs no range reduction. A spare bit mirrors it."""
     radius = (elementary.positive_log(-_one_to_two(first) + 2.0) * -2.0).call("sqrt")
     angle = (_one_to_two(second) - 1.5) * math.pi
     signed_radius = (radius.bits() ^ (second << 63)).from_bits()

@@ -10,7 +10,8 @@ from problems.memory import Matrix, Vector
 def solve(system: Matrix, solution: Vector) -> bool:
     """Gaussian elimination with partial pivoting, in the order of LAPACK's reference code.
 
-    The last column is the right-hand side, and the system is used up. False, with NaN for a solution, if there is no single finite one.
+    The last column is the right-hand side, and the system is used up.
+    False, with NaN for a solution, if there is no single finite one.
     """
     size = len(system)
     for k in range(size):

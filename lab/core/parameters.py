@@ -117,6 +117,6 @@ def _number(value: Any) -> float | None:
             except ValueError:
                 continue
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) <= 1.7e308:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1.7e308:
         return None
     return int(value) if isinstance(value, numbers.Integral) else float(value)

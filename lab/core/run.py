@@ -61,7 +61,9 @@ def run(
     _check(algorithm, problem, population, options, maximize)
 
     is_compiled = algorithm.settings is not None and plain_task is None
-    search = machine_code.search(algorithm.search, algorithm.settings) if is_compiled else algorithm.search
+    search: Any = (
+        machine_code.search(algorithm.search, algorithm.settings) if is_compiled else algorithm.search
+    )
     machine_code.shared_layer()
     problem.prepare()
 

@@ -61,7 +61,7 @@ class Streams(Record):
         if start + count > self._cursors[3 + kind]:
             start = call(self._refill, address_of(self), kind)
         self._cursors[kind] = start + count
-        return self._pools[kind][start : start + count]  # type: ignore[no-any-return]
+        return self._pools[kind][start : start + count]
 
     @step
     def uniform(self) -> float:

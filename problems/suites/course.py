@@ -146,7 +146,8 @@ COURSE = (
         (-30, 30), number=4, shiftable=True,
     ),
     Definition(
-        "griewank", "Griewank", griewank, r"1 + \sum_{i} \frac{x_i^2}{4000} - \prod_{i} \cos\frac{x_i}{\sqrt{i}}",
+        "griewank", "Griewank", griewank,
+        r"1 + \sum_{i} \frac{x_i^2}{4000} - \prod_{i} \cos\frac{x_i}{\sqrt{i}}",
         (-500, 500), number=5, shiftable=True, aliases=("Griewangk",),
         constants=lambda dimension: 1 / np.sqrt(one_to(dimension)),
     ),
@@ -195,7 +196,8 @@ COURSE = (
     ),
     Definition(
         "michalewicz", "Michalewicz", michalewicz, r"-\sum_{i} \sin x_i \, \sin^{20}\frac{i\,x_i^2}{\pi}",
-        (0, math.pi), box_text=r"[0, \pi]", number=13, constants=lambda dimension: one_to(dimension) / math.pi,
+        (0, math.pi), box_text=r"[0, \pi]", number=13,
+        constants=lambda dimension: one_to(dimension) / math.pi,
         optimum={
             2: -1.8013034100985525, 5: -4.687658179088146, 10: -9.66015171564134,
             20: -19.637013599349423, 30: -29.630883850324395,
@@ -216,7 +218,8 @@ LATER_YEARS = (
     ),
     Definition(
         "levy", "Levy", levy,
-        r"\sin^2\pi w_1 + \sum_{i<D} (w_i - 1)^2 (1 + 10\sin^2(\pi w_i + 1)) + (w_D - 1)^2 (1 + \sin^2 2\pi w_D)",
+        r"\sin^2\pi w_1 + \sum_{i<D} (w_i - 1)^2 (1 + 10\sin^2(\pi w_i + 1))"
+        r" + (w_D - 1)^2 (1 + \sin^2 2\pi w_D)",
         (-10, 10), minimiser=1.0, number=16, shiftable=True, note="Here $w_i = 1 + (x_i - 1)/4$.",
     ),
     Definition(

@@ -145,10 +145,11 @@ ENGINEERING = (
         fixed_dimension=4, steps=(PLATE, PLATE, 0, 0), ceiling=VESSEL_CEILING, lower_bound=6000,
         optimum=6059.714335048436, minimiser=(0.8125, 0.4375, 42.0984455958549, 176.6365958424394),
         note=r"With $x = (T_s, T_h, R, L)$, the thicknesses in steps of 0.0625, $T_s \ge 0.0193 R$,"
-        r" $T_h \ge 0.00954 R$ and a volume of at least 1,296,000. An infeasible point scores $10^6$ or more.",
+        r" $T_h \ge 0.00954 R$ and a volume of at least 1,296,000. Infeasible points score $10^6$ or more.",
     ),
     Definition(
-        "fm_sound", "FM sound wave", fm_sound, r"\sum_{t=0}^{100} \left(y_x(2\pi t/100) - y_{x^*}(2\pi t/100)\right)^2",
+        "fm_sound", "FM sound wave", fm_sound,
+        r"\sum_{t=0}^{100} \left(y_x(2\pi t/100) - y_{x^*}(2\pi t/100)\right)^2",
         (-6.4, 6.35), fixed_dimension=6, minimiser=(1, 5, -1.5, 4.8, 2, 4.9), lower_bound=-0.0001,
         constants=lambda _: np.arange(101) * (2 * math.pi / 100),
         note=r"Here $y_x(\theta) = x_1 \sin(x_2\theta + x_3 \sin(x_4\theta + x_5 \sin x_6\theta))$"

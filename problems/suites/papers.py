@@ -104,7 +104,8 @@ PAPERS = (
         optimum=5 / (4 * math.pi), minimiser=(math.pi, 2.275), lower_bound=0,
     ),
     Definition(
-        "planes", "Planes", planes, r"\sum_{i} |x_i - 3|", (0, 10), minimiser=3, unimodal=True, shiftable=True,
+        "planes", "Planes", planes, r"\sum_{i} |x_i - 3|",
+        (0, 10), minimiser=3, unimodal=True, shiftable=True,
         note="The paper prints no absolute value, but its name and its lower bound of $-0.1$ need one.",
     ),
     Definition(
