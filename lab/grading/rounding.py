@@ -5,7 +5,7 @@ rounded, as finely as its neighbours, in a column where the others were rounded 
 """
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -39,7 +39,7 @@ def is_rounding(stored: float, true: float) -> bool:
     return _is_noise(stored, true) or _within(stored, true, _last_place(stored))
 
 
-def explain(pairs: Mapping[Hashable, tuple[float, float]]) -> Rounding:
+def explain(pairs: Mapping[Any, tuple[float, float]]) -> Rounding:
     """Sort the (stored, true) pairs of one column that differ into rounded and altered.
 
     A key that is a tuple is a cell followed by a run number.
@@ -59,7 +59,7 @@ def explain(pairs: Mapping[Hashable, tuple[float, float]]) -> Rounding:
     return Rounding(fine, changed - fine)
 
 
-def _widespread(pairs: Mapping[Hashable, tuple[float, float]], changed: set[Any], rounded: set[Any]) -> bool:
+def _widespread(pairs: Mapping[Any, tuple[float, float]], changed: set[Any], rounded: set[Any]) -> bool:
     untouched = [
         key
         for key, (_, true) in pairs.items()

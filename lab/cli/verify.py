@@ -1,0 +1,86 @@
+"""`heurlab verify`: prove that stored results are real."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from lab.cli.common import print_json
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+_SECONDS = click.IntRange(1, 10**7)
+
+
+def verification_options(command: Command) -> Command:
+    """The options that `verify` and `grade` share. Each is a field of `verification.Settings`."""
+    options = (
+        click.option(
+            "--sample", type=click.IntRange(0), metavar="N", help="Replay N runs, drawn afresh each time."
+        ),
+        click.option(
+            "--run-code", is_flag=True, help="Run the student's own code, under limits. This is no sandbox."
+        ),
+        click.option(
+            "--time-limit",
+            type=_SECONDS,
+            metavar="S",
+            help="Seconds of replay for a submission. [default: 600]",
+        ),
+        click.option(
+            "--run-limit",
+            type=_SECONDS,
+            metavar="S",
+            help="Seconds for one run of its own code. [default: 30]",
+        ),
+        click.option(
+            "--memory-limit",
+            type=click.IntRange(256),
+            metavar="MB",
+            help="Memory for its own code. [default: 2048]",
+        ),
+        click.option(
+            "--workers", type=click.IntRange(1, 1024), metavar="N", help="Processes. [default: all cores]"
+        ),
+        click.option("--json", "as_json", is_flag=True, help="Print JSON alone on stdout."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+@click.command("verify")
+@click.argument("source", metavar="DIR_OR_ZIP", type=click.Path(exists=True, path_type=Path))
+@verification_options
+def command(source: Path, as_json: bool, **options: Any) -> None:
+    """Check that stored results are real.
+
+    Evaluates every stored point, replays the runs from their seeds, and checks that the summary and the
+    report's tables follow from them. Exits with 1 if a check fails.
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from lab.cli.report_data import render_tables
+    from lab.grading.settings import Settings
+    from lab.grading.verification import verify
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Replaying", total=None)
+        found = verify(
+            source,
+            Settings(**given(options)),
+            render_tables,
+            lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    if as_json:
+        print_json(found.to_json())
+    else:
+        click.echo("\n".join([*found.lines(), "", found.verdict()]))
+    if not found.ok:
+        raise SystemExit(1)

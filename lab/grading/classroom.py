@@ -1,0 +1,192 @@
+"""Grade a class, and write the grades folder."""
+
+import json
+import tempfile
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lab.grading.archives import files_in, unpack
+from lab.grading.canvas import Roster, write_gradebook
+from lab.grading.examination import examine
+from lab.grading.feedback import feedback, overview
+from lab.grading.gradescope import write_results
+from lab.grading.lateness import Schedule
+from lab.grading.marks import Marks, extend_marks, read_marks
+from lab.grading.rubric import Rubric
+from lab.grading.scoring import Grade, grade
+from lab.grading.settings import Settings
+from lab.grading.sheets import student_key
+from lab.grading.similarity import Fingerprint, Match, fingerprint, matches
+from lab.grading.submissions import Submission, find_submissions
+from lab.grading.verify_derived import RenderTables
+from problems.errors import InputError
+
+STATE = ".heurlab"  # marks a grades folder as ours, and holds what a regrade reuses
+_OURS = ("submissions", "feedback", "gradescope", "overview.html", "grades.json", "canvas.csv")
+
+
+@dataclass(frozen=True)
+class Assignment:
+    rubric: Rubric
+    schedule: Schedule
+    roster: Roster | None = None
+    starter: Path | None = None
+    inputs: tuple[Path, ...] = ()  # the instructor's own files, which may lie among the submissions
+
+
+@dataclass
+class Gradebook:
+    rubric: Rubric
+    grades: list[Grade]
+    similar: list[Match]
+    remarks: list[str] = field(default_factory=list)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "title": self.rubric.title,
+            "points": self.rubric.points,
+            "students": [each.to_json() for each in self.grades],
+            "similar": [asdict(match) for match in self.similar],
+            "remarks": self.remarks,
+        }
+
+
+def grade_class(
+    source: Path,
+    out: Path,
+    assignment: Assignment,
+    settings: Settings,
+    render: RenderTables,
+    announce: Callable[[str], None] = lambda text: None,
+    fresh: bool = False,
+) -> Gradebook:
+    rubric, marks_file = assignment.rubric, out / "marks.csv"
+    read_marks(marks_file, rubric)  # a slip in it is reported before the long work, not after
+    with tempfile.TemporaryDirectory(prefix="heurlab-") as name:
+        scratch = Path(name)
+        starter = _starter(assignment.starter, scratch / "starter")
+        ignore = {path.resolve() for path in (out, *assignment.inputs)}
+        submissions, strays = find_submissions(source, scratch / "class", ignore)
+        _claim(out, submissions)
+        extend_marks(marks_file, rubric, submissions)
+        if fresh:
+            for path in (out / STATE / "cache").glob("*.json"):
+                path.unlink()
+        examinations = []
+        for number, submission in enumerate(submissions, 1):
+            announce(f"[{number}/{len(submissions)}] {submission.slug}")
+            root = out.resolve() / "submissions" / submission.slug
+            examinations.append(examine(submission, root, settings, render, out / STATE / "cache"))
+    marks, remarks = read_marks(marks_file, rubric)
+    grades = []
+    for submission, found in zip(submissions, examinations, strict=True):
+        known = assignment.roster and assignment.roster.find(submission)
+        late = assignment.schedule.lateness(submission, known[:4] if known else ())
+        grades.append(
+            grade(submission, found, rubric, late, marks.get(student_key(submission.student), Marks()))
+        )
+    similar = matches({each.submission.student: each.examination.fingerprint for each in grades}, starter)
+    _flag_similar(grades, similar)
+    _flag_resubmitted(grades, marks, out / STATE / "marked.json")
+    book = Gradebook(rubric, grades, similar, remarks + _loose_ends(grades, assignment, marks, strays))
+    _write(book, out, assignment.roster)
+    return book
+
+
+def _claim(out: Path, submissions: list[Submission]) -> None:
+    """Make sure that nothing in `out` that grading replaces is somebody's own."""
+    here = out.resolve()
+    for submission in submissions:
+        for upload in submission.uploads:
+            path = upload.path.resolve()
+            if here.is_relative_to(path) or any(path.is_relative_to(here / name) for name in _OURS):
+                raise InputError(
+                    f"the output folder {out} overlaps the submissions. Choose another with --out."
+                )
+    taken = [name for name in _OURS if (out / name).exists()]
+    if taken and not (out / STATE).is_dir():
+        raise InputError(f"{out} has its own {taken[0]}, which grading would replace. Choose another --out.")
+    (out / STATE).mkdir(parents=True, exist_ok=True)
+
+
+def _starter(path: Path | None, scratch: Path) -> Fingerprint:
+    if path is None:
+        return Fingerprint()
+    unpack(path, scratch)
+    return fingerprint(files_in(scratch), scratch.rglob("*.tex"))
+
+
+def _flag_similar(grades: list[Grade], similar: list[Match]) -> None:
+    by_student = {each.submission.student: each for each in grades}
+    for match in similar:
+        for student, other in (match.students, match.students[::-1]):
+            flags, kind = by_student[student].flags, f"same {match.kind}"
+            text = f"{match.share:.0%} in common with {by_student[other].submission.slug}."
+            flags[kind] = f"{flags.get(kind, '')} {text}".strip()
+
+
+def _flag_resubmitted(grades: list[Grade], marks: dict[str, Marks], record: Path) -> None:
+    """Flag marks that were given to other files than these, until the instructor's row changes."""
+    try:
+        earlier = json.loads(record.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        earlier = {}
+    for each in grades:
+        key = student_key(each.submission.student)
+        entries = marks.get(key, Marks())
+        row, files = repr(entries), each.examination.digest
+        old_row, old_files = earlier.get(key, (row, files))
+        if entries.points and old_row == row and old_files != files:
+            each.flags["resubmitted"] = "The files have changed since your marks. Edit the row to clear this."
+        else:
+            earlier[key] = (row, files)
+    record.write_text(json.dumps(earlier), encoding="utf-8")
+
+
+def _loose_ends(
+    grades: list[Grade], assignment: Assignment, marks: dict[str, Marks], strays: list[str]
+) -> list[str]:
+    roster, schedule = assignment.roster, assignment.schedule
+    submissions = [each.submission for each in grades]
+    present = {student_key(submission.student) for submission in submissions}
+    lists = {
+        "Files that belong to no student": strays,
+        "Marks for students with no submission, kept but not exported": [
+            key for key, entries in marks.items() if entries.points and key not in present
+        ],
+        "Submission times that match no submission": sorted(set(schedule.times or ()) - schedule.used),
+    }
+    if roster:
+        found = {submission.slug: roster.find(submission) for submission in submissions}
+        lists["Not in the roster"] = [slug for slug, row in found.items() if row is None]
+        lists["In the roster, with no submission"] = [
+            row[0] for row in roster.students if row not in found.values()
+        ]
+        if roster.column(assignment.rubric.title) is None:
+            lists["The rubric's title is not one assignment of the roster"] = [assignment.rubric.title]
+    else:
+        lists["No Canvas id is known, so give --roster before importing canvas.csv"] = [
+            each.submission.slug
+            for each in grades
+            if each.total is not None
+            and not (each.submission.from_canvas and each.submission.student.isdecimal())
+        ]
+    return [f"{title}: {'; '.join(names)}." for title, names in lists.items() if names]
+
+
+def _write(book: Gradebook, out: Path, roster: Roster | None) -> None:
+    for folder, pattern in (("feedback", "*.txt"), ("gradescope", "*/results.json")):
+        for stale in (out / folder).glob(pattern):
+            stale.unlink()
+    files = {
+        "grades.json": json.dumps(book.to_json(), indent=2, allow_nan=False),
+        "overview.html": overview(book.grades, book.rubric, book.remarks),
+    } | {f"feedback/{each.submission.slug}.txt": feedback(each, book.rubric) for each in book.grades}
+    (out / "feedback").mkdir(exist_ok=True)
+    for name, text in files.items():
+        (out / name).write_text(text, encoding="utf-8", errors="replace")
+    for each in book.grades:
+        write_results(out / "gradescope" / each.submission.slug / "results.json", each, book.rubric)
+    write_gradebook(out / "canvas.csv", book.grades, book.rubric, roster)

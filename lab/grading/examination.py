@@ -1,0 +1,71 @@
+"""Examine one submission. Whatever goes wrong here is that submission's finding, never the class's."""
+
+import hashlib
+import shutil
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from lab import __version__
+from lab.experiment.manifest import read_manifest
+from lab.grading.evidence import gather, own_files
+from lab.grading.scoring import Examination
+from lab.grading.settings import Settings
+from lab.grading.similarity import fingerprint
+from lab.grading.submissions import Submission, digest, lay_out
+from lab.grading.verification import find_results, verify_folder
+from lab.grading.verify_derived import RenderTables
+from problems.errors import InputError
+
+_STORED = TypeAdapter(Examination)
+
+
+def examine(
+    submission: Submission, root: Path, settings: Settings, render: RenderTables, cache: Path | None = None
+) -> Examination:
+    """Lay the submission out in `root` and verify it, unless `cache` has the answer for these very files."""
+    found = Examination()
+    try:
+        shutil.rmtree(root, ignore_errors=True)
+        with tempfile.TemporaryDirectory(prefix="heurlab-") as scratch:
+            remarks = lay_out(submission, root, Path(scratch))
+        found.digest = digest(root)
+        key = repr((found.digest, remarks, __version__, replace(settings, workers=None)))
+        stored = cache and cache / f"{submission.slug}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+        if stored:
+            with suppress(OSError, ValidationError):
+                return _STORED.validate_json(stored.read_bytes())
+        _inspect(found, root, settings, render, remarks)
+        # A compiler or a library that was missing may be there next time.
+        untried = found.verification and any(each.executes is None for each in found.verification.code)
+        if stored and not (untried and settings.run_code):
+            stored.parent.mkdir(exist_ok=True)
+            stored.write_bytes(_STORED.dump_json(found))
+    except InputError as error:
+        found.error = str(error)
+        if not found.digest:
+            shutil.rmtree(root, ignore_errors=True)
+    except Exception as error:
+        found.error = f"heurlab could not examine it ({type(error).__name__}: {error})."
+    if found.error:
+        found.error = found.error.replace(str(root), "the submission")
+    return found
+
+
+def _inspect(
+    found: Examination, root: Path, settings: Settings, render: RenderTables, remarks: list[str]
+) -> None:
+    own = own_files(root)
+    results = None
+    try:
+        results = find_results(root, "the submission", remarks)
+    finally:  # the instructor marks by hand what has no results, so the evidence is needed either way
+        found.evidence = gather(root, own, results)
+        found.evidence.remarks += remarks
+        found.fingerprint = fingerprint(own, root.rglob("analysis.tex"))
+    found.verification = verify_folder(results, root, settings, render)
+    with suppress(InputError):  # the verification has said why
+        found.study = read_manifest(results).study

@@ -1,0 +1,150 @@
+"""Verify a results folder: every check in its order, on a copy."""
+
+import json
+import os
+import tempfile
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+from lab import __version__
+from lab.core.text import read_text
+from lab.experiment import manifest, sources
+from lab.experiment.limits import MAX_MANIFEST_BYTES
+from lab.experiment.results import Results, open_results
+from lab.grading.archives import Allowance, unpack
+from lab.grading.evidence import text_of
+from lab.grading.findings import Verification
+from lab.grading.settings import Settings
+from lab.grading.submissions import Submission, Upload, lay_out
+from lab.grading.verify_derived import RenderTables, check_derived
+from lab.grading.verify_own_code import check_own_code
+from lab.grading.verify_replay import Progress, draw, replay_built_in
+from lab.grading.verify_rows import check_rows
+from lab.grading.verify_study import check_study
+from problems.errors import InputError
+
+
+def verify(
+    source: Path, settings: Settings, render: RenderTables, progress: Progress | None = None
+) -> Verification:
+    """Verify a results folder, a project that holds one, or an archive of either."""
+    with tempfile.TemporaryDirectory(prefix="heurlab-") as name:
+        root = Path(name).resolve() / "submission"
+        if (source / manifest.FILE).is_file():
+            folder, remarks = _copy_with_code(source.resolve(), root, settings.run_code)
+        else:
+            upload = Upload(source.resolve(), source.name if source.suffix else f"{source.name}.zip")
+            remarks = lay_out(Submission("", "", uploads=[upload]), root, Path(name))
+            folder = find_results(root, str(source), remarks)
+        found = verify_folder(folder, root, settings, render, progress)
+        found.notes += remarks
+        return found
+
+
+def find_results(root: Path, name: str, remarks: list[str]) -> Path:
+    """The results folder in a laid-out submission. Of several, the one with a report and the most runs."""
+    folders = sorted(path.parent for path in root.rglob(manifest.FILE) if path.is_file())
+    if not folders:
+        raise InputError(
+            f"{name} has no {manifest.FILE}, so there are no heurlab results to verify. "
+            "`heurlab submit` packs what is needed."
+        )
+
+    def weight(folder: Path) -> tuple[bool, int]:
+        runs = folder / "runs.csv"
+        return (folder / "report").is_dir(), runs.stat().st_size if runs.is_file() else 0
+
+    chosen = max(folders, key=weight)
+    if len(folders) > 1:
+        remarks.append(
+            f"Of {len(folders)} results folders, {chosen.relative_to(root).as_posix()} was verified."
+        )
+    return chosen
+
+
+def verify_folder(
+    folder: Path, root: Path, settings: Settings, render: RenderTables, progress: Progress | None = None
+) -> Verification:
+    """Verify `folder`, which is in `root`: a copy with plain files only, outside which nothing is read."""
+    found = Verification()
+    try:
+        results = open_results(folder)
+        results.history_rows  # noqa: B018 - read now, so that damage is reported here
+    except InputError as error:
+        message = str(error).replace(f"{folder}{os.sep}", "").replace(str(folder), "the results folder")
+        if _is_newer(folder):
+            raise InputError(message) from None
+        found.fail("budget" if "outside the limits" in message else "readable", message)
+        return found
+    found.counts.planned = results.study.total_runs
+    if not check_study(results, found):
+        return found
+    stored = check_rows(results, found)
+    built_in, own = draw(stored, settings.sample)
+    replay_built_in(stored, built_in, settings, found, progress)
+    check_own_code(stored, own, root, settings, found)
+    check_derived(stored, render, found)
+    _list_imports(results, found)
+    if found.failed:
+        _explain_versions(results, root, found)
+    if found.counts.stored:
+        found.leave("scope", "Times, the PDF, the HTML page and the figures are not checked.")
+    return found
+
+
+def _copy_with_code(folder: Path, root: Path, run_code: bool) -> tuple[Path, list[str]]:
+    """Copy a results folder and, if it is to be run, the code that it names, each in its relative place."""
+    homes = {folder}
+    with suppress(InputError):  # the verification will say what is wrong with it
+        study = manifest.read_manifest(folder).study
+        codes = [entry.code for entry in study.algorithms] + [entry.code for entry in study.problems]
+        if run_code:
+            homes |= {sources.home(code, folder) for code in codes if code and code.kind != "object"}
+    homes = {home for home in homes if home.is_dir() and home.anchor == folder.anchor}
+    top, allowance = Path(os.path.commonpath(list(homes))), Allowance(size=2**33, files=100_000)
+    remarks = []
+    for home in homes:
+        if not any(other in home.parents for other in homes):
+            remarks += unpack(home, root / home.relative_to(top), allowance)
+    return root / folder.relative_to(top), remarks
+
+
+def _is_newer(folder: Path) -> bool:
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        return (
+            json.loads(read_text(folder / manifest.FILE, limit=MAX_MANIFEST_BYTES))["format"]
+            > manifest.FORMAT
+        )
+    return False
+
+
+def _list_imports(results: Results, found: Verification) -> None:
+    runs = Counter(row.algorithm for row in results.rows if row.imported)
+    cells = Counter(summary.algorithm for record in results.imports for summary in record.summaries)
+    for label in runs | cells:
+        parts = [f"{runs[label]:,} runs"] * bool(runs[label]) + [f"{cells[label]:,} summaries"] * bool(
+            cells[label]
+        )
+        kind = "lab3" if results.sides.get(label) == "lab3" else "imported"
+        found.leave(kind, f"{label}: {' and '.join(parts)} were imported, and cannot be replayed.")
+
+
+def _explain_versions(results: Results, root: Path, found: Verification) -> None:
+    """Innocent reasons for a difference, which the reader should know of."""
+    version = results.manifest.versions.get("heurlab", __version__)
+    if version != __version__:
+        found.notes.append(f"The folder was made by heurlab {version}, and this is {__version__}.")
+    ours = Path(__file__).parents[2]
+    for clone in (path.parent.parent for path in root.rglob("lab/algorithms")):
+        changed = [
+            name
+            for part in ("lab/algorithms", "lab/core", "problems")
+            for path in sorted((clone / part).rglob("*.py"))
+            if text_of(path) != text_of(ours / (name := path.relative_to(clone).as_posix()))
+        ]
+        if changed:
+            found.notes.append(
+                f"The submission has its own copy of heurlab, with changes to {', '.join(changed[:5])}. "
+                "The replay used the installed one, which may be why they differ."
+            )

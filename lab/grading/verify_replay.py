@@ -1,0 +1,128 @@
+"""Replay built-in runs from their seeds, and compare them with the stored ones bit for bit."""
+
+import random
+import threading
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import astuple
+from time import monotonic
+
+import numpy as np
+
+from lab.experiment import histories
+from lab.experiment.cost import CostModel
+from lab.experiment.execution import LocalPool, available_cores
+from lab.experiment.jobs import Job, Result, Setup
+from lab.experiment.process import WorkerProcess
+from lab.experiment.records import Failure, History, Run
+from lab.experiment.study import RunKey
+from lab.experiment.tables import parse_point
+from lab.grading.findings import Verification
+from lab.grading.rounding import is_rounding
+from lab.grading.settings import Settings
+from lab.grading.verify_rows import Stored
+
+Progress = Callable[[int, int], None]
+
+_NOT_WORTH_A_PROCESS = 2.0  # seconds
+
+
+def draw(stored: Stored, sample: int | None) -> tuple[list[RunKey], list[RunKey]]:
+    """The built-in runs and the student's own to replay, at most `sample` of each.
+
+    The order comes from the operating system, so nobody can know which runs a sample or a time limit spares.
+    """
+    study = stored.results.study
+    keys = [key for key in stored.rows if key not in stored.faulty]
+    random.SystemRandom().shuffle(keys)
+    built_in = {cell.key for cell in study.cells if study.is_built_in(cell.algorithm, cell.problem)}
+    return [key for key in keys if key[:3] in built_in][:sample], [
+        key for key in keys if key[:3] not in built_in
+    ][:sample]
+
+
+def replay_built_in(
+    stored: Stored, keys: list[RunKey], settings: Settings, found: Verification, progress: Progress | None
+) -> None:
+    study = stored.results.study
+    workers = settings.workers or available_cores()
+    model = CostModel(study)
+    if excess := _excess(stored, keys, model, settings.time_limit):
+        found.fail("budget", f"The study is too large to replay: {excess}. Raise --time-limit to try anyway.")
+        return
+    done, earlier = 0, len(found.failed)
+    deadline = monotonic() + settings.time_limit
+    setup = Setup(study, stored.results.folder)
+    if sum(model.seconds(key.cell) for key in keys) < _NOT_WORTH_A_PROCESS:
+        batches = LocalPool(1).results(setup, keys)
+    elif workers > 1:
+        batches = LocalPool(workers).results(setup, keys)
+    else:
+        batches = _in_one_process(setup, keys, settings.time_limit)
+    with closing(batches):
+        for batch in batches:
+            for result in batch:
+                if isinstance(result, Failure):
+                    found.leave("replay", f"its replay failed: {result.error}", result.key)
+                elif fault := difference(stored, *result):
+                    stored.fail(found, *fault, result[0].key)
+            done += len(batch)
+            if progress:
+                progress(done, len(keys))
+            if monotonic() > deadline:
+                break
+    found.failed[earlier:] = sorted(found.failed[earlier:], key=lambda finding: astuple(finding)[2:])
+    found.counts.replayed += done
+    left = sum(
+        study.is_built_in(key.algorithm, key.problem) for key in stored.rows if key not in stored.faulty
+    )
+    spared = left - done + sum(key in stored.faulty for key in keys)
+    if spared > 0:
+        cause = "--sample" if done == len(keys) else f"the time limit of {settings.time_limit:,} s"
+        found.leave(
+            "sample" if done else "replay", f"{spared:,} built-in runs were not replayed, because of {cause}."
+        )
+
+
+def difference(stored: Stored, again: Run, history: History) -> tuple[str, str] | None:
+    """The check that a stored run fails against its replay, and how."""
+    key = again.key
+    row = stored.rows[key]
+    for column in ("best", "evaluations", "iterations"):
+        if (claim := getattr(row, column)) != (true := getattr(again, column)):
+            return "replay", f"{column} is {claim!r}, but its seed gives {true!r}."
+    point, true_point = parse_point(row.x), parse_point(again.x)
+    if point != true_point and not (key in stored.rounded_points and is_rounding(point[0], true_point[0])):
+        return "replay", "its point is not the one that its seed gives."
+    # Another zlib may pack the same numbers differently.
+    if stored.results.history_rows.get(key, history) != history:
+        claimed = stored.history(key)
+        if claimed is None or not np.array_equal(claimed, histories.decode(history), equal_nan=True):
+            return "history", "its history is not the one that its seed gives."
+    return None
+
+
+def _excess(stored: Stored, keys: list[RunKey], model: CostModel, limit: int) -> str | None:
+    """A run that would take a tenth of the limit, or a hundredth and far more than it claims to have."""
+    for key in keys:
+        seconds, claimed = model.seconds(key.cell), stored.rows[key].seconds or 0
+        if seconds > max(limit / 10, 1) or seconds > max(limit / 100, 1, 100 * claimed):
+            return (
+                f"one run of {key.cell} may spend {model.evaluations(key.cell) or 0:,} evaluations, "
+                f"about {seconds:,.0f} s (runs.csv says {claimed:.3g} s)"
+            )
+    return None
+
+
+def _in_one_process(
+    setup: Setup, keys: Sequence[RunKey], seconds: float
+) -> Generator[list[Result], None, None]:
+    """A pool of one works in this process, where a run could not be ended at the time limit."""
+    process = WorkerProcess()
+    timer = threading.Timer(seconds, process.close)
+    timer.start()
+    try:
+        yield from process.run(setup, Job(keys))
+    finally:
+        timer.cancel()
+        process.close()
