@@ -23,9 +23,20 @@ def without_comments(tex: str) -> str:
     return _COMMENT.sub(lambda found: found[1] or "", tex)
 
 
+def _commands(tex: str) -> str:
+    """Without comments and verbatim text, but with every line in its place."""
+    return without_comments(_VERBATIM.sub(lambda found: "\n" * found[0].count("\n"), tex))
+
+
+def whole_document(tex: str) -> int | None:
+    """The first line of what belongs only in a document of its own. Its end would cut off the appendix."""
+    found = re.search(r"\\documentclass|\\usepackage|\\(begin|end)\s*\{document\}", tex := _commands(tex))
+    return tex.count("\n", 0, found.start()) + 1 if found else None
+
+
 def unclosed(tex: str) -> tuple[int, str] | None:
     """The line and text of a brace or environment that is never closed. TeX notices only much later."""
-    tex = without_comments(_VERBATIM.sub(lambda found: "\n" * found[0].count("\n"), tex))
+    tex = _commands(tex)
     opened: list[re.Match[str]] = []
     for found in _BRACKET.finditer(tex):
         if found[0] == "{" or found[1] == "begin":

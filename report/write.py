@@ -63,21 +63,21 @@ def write(
     files |= {f"figures/{name}.pdf": figure.canvas.to_pdf() for name, figure in documents.figures.items()}
     sources = _own_files(folder) | files | {ANALYSIS: own_text.encode()}
 
+    written = Written([folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)])
+    built = failure = None
     with ThreadPoolExecutor(1) as helper:
         # TeX keeps this thread, so that Ctrl-C stops it, and the rest is done meanwhile.
         rest = helper.submit(_write_files, documents, folder, files, sources, own_text)
         try:
-            built, failure = build_pdf(sources, "report.tex") if pdf else None, None
+            built = _build(sources, own_text) if pdf else None
         except TexError as error:
-            built, failure = None, error
-        retired = rest.result() and built is None and (folder / PDF).exists()
-
-    written = Written([folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)])
-    if retired:
-        (folder / PDF).replace(folder / OUTDATED)
-        written.notices.append(
-            f"The earlier PDF no longer matches the report. It is now {folder / OUTDATED}."
-        )
+            failure = error
+        finally:
+            if rest.result() and built is None and (folder / PDF).exists():
+                (folder / PDF).replace(folder / OUTDATED)
+                written.notices.append(
+                    f"The earlier PDF no longer matches the report. It is now {folder / OUTDATED}."
+                )
     if failure:
         _save(folder / LOG, failure.log.encode())
         raise ReportError(" ".join([_explain(failure, folder, own_text), *written.notices]))
@@ -100,6 +100,15 @@ def write(
             "results folder."
         )
     return written
+
+
+def _build(sources: dict[str, bytes], own_text: str) -> bytes | None:
+    if line := analysis.whole_document(own_text):
+        cause = (
+            "the analysis is one section of the report, so keep only its text (packages go in preamble.tex)"
+        )
+        raise TexError(cause, "TeX was not started.\n", ANALYSIS, line)
+    return build_pdf(sources, "report.tex")
 
 
 def _write_files(

@@ -8,8 +8,6 @@ import click
 from lab.cli.common import notice
 from problems.errors import InputError
 
-_LARGEST_ANALYSIS = 10_000_000
-
 
 @click.command("report")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
@@ -57,9 +55,8 @@ def write_report(
     pdf: bool = True,
 ) -> list[Path]:
     """Write `folder`/report, and return the files worth opening. None keeps an earlier choice."""
-    from lab.cli.report_choices import Choices
+    from lab.cli.report_choices import Choices, read_edited
     from lab.cli.report_data import to_study
-    from lab.core.text import read_text
     from lab.experiment.results import open_results
     from lab.experiment.store import locked
     from report.errors import ReportError
@@ -73,13 +70,7 @@ def write_report(
         study = to_study(results, choices)
         choices.save(folder)
         try:
-            written = write(
-                study,
-                folder / "report",
-                read_text=lambda path: read_text(path, limit=_LARGEST_ANALYSIS),
-                pdf=pdf,
-                overrides=overrides,
-            )
+            written = write(study, folder / "report", read_text=read_edited, pdf=pdf, overrides=overrides)
         except ReportError as error:
             raise InputError(str(error)) from None
     for text in written.notices:

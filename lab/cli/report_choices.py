@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from lab.cli.common import comma_list, notice
-from lab.core.text import read_text
+from lab.core.text import decode, read_bytes
 from lab.experiment.results import Results
 from lab.experiment.study import Side
 from problems.errors import InputError
@@ -15,7 +15,7 @@ from problems.naming import fold, unknown
 from report.templating import TEMPLATES
 
 FILE = "report/settings.json"
-_LARGEST_FILE = 1_000_000
+_LARGEST_FILE = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Choices:
         from pydantic import TypeAdapter, ValidationError
 
         try:
-            return TypeAdapter(cls).validate_json(read_text(path, limit=_LARGEST_FILE))
+            return TypeAdapter(cls).validate_json(read_edited(path))
         except ValidationError as error:
             raise InputError(
                 f"{path} is damaged: {error.errors()[0]['msg']}. Delete it, and give --author, --title, "
@@ -68,7 +68,7 @@ class Choices:
         if self.templates is None:
             return {}
         source = (folder.resolve() / self.templates).resolve()
-        found = {path.name: read_text(path, limit=_LARGEST_FILE) for path in sorted(source.glob("*.j2"))}
+        found = {path.name: read_edited(path) for path in sorted(source.glob("*.j2"))}
         if not found:
             cause = f"{source} {'holds no .j2 templates' if source.is_dir() else 'is not a folder'}"
             if chosen_now:
@@ -79,6 +79,17 @@ class Choices:
             if name not in ours and not any(name in text for text in found.values()):
                 notice(f"Not used: {unknown('template', name, ours)}")
         return found
+
+
+def read_edited(path: Path) -> str:
+    """A file that someone may have saved with any editor."""
+    decoded = decode(read_bytes(path, limit=_LARGEST_FILE), str(path))
+    if decoded.guessed:
+        notice(
+            f"{path} is not UTF-8, and was read as {decoded.encoding}. If letters look wrong, save "
+            "it as UTF-8."
+        )
+    return decoded.text
 
 
 def _one_line(text: str) -> str:

@@ -10,7 +10,7 @@ from report.stats import Statistics
 
 def draw_figures(study: Study, statistics: Statistics) -> dict[str, Figure]:
     """Every figure that the study has the data for, by name."""
-    figures = [*ecdf_figures(study), *convergence_figures(study), *box_figures(study)]
+    figures = [*convergence_figures(study), *box_figures(study), *ecdf_figures(study)]
     for comparison, suffix, scope in (
         (statistics.final, "", ""),
         (statistics.equal, "-equal", ", at equal evaluations"),

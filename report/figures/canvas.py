@@ -16,11 +16,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from reportlab import rl_config
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas as PdfCanvas
 
 from report.numbers import FROM_SCRIPTS, SUPERSCRIPTS
+
+rl_config.useA85 = 0  # binary streams: the ASCII encoder takes longer than the drawing
 
 INK = "#222222"
 Anchor = Literal["start", "middle", "end"]

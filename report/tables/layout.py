@@ -16,6 +16,7 @@ PAGE_WIDTH = 470.0  # points
 GAP = 8.0  # between columns
 _EM = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 8.0}  # Computer Modern's, in points
 _LONGEST_UNBROKEN = 32  # lines; a heading counts as three, since groups are good places to break
+_ROWS_KEPT_TOGETHER = 12
 # Generous widths in ems, so that an estimate errs on the side of fitting.
 _WIDTHS = {
     **dict.fromkeys("0123456789/–acegorsz", 0.5),
@@ -44,7 +45,8 @@ class Layout(NamedTuple):
     size: str  # a LaTeX size command
     shares: list[float | None]  # of the line, for the columns that wrap
     full_width: bool
-    long: bool
+    long: bool = False  # may break across pages
+    kept_rows: int = 0  # but not within a group of up to so many rows
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Table:
     def layout(self) -> Layout:
         rows = [[column.heading for column in self.columns], *(row for g in self.groups for row in g.rows)]
         if self.listing:  # these are cut to size
-            return Layout("scriptsize", [None] * len(self.columns), len(self.columns) > 6, False)
+            return Layout("scriptsize", [None] * len(self.columns), len(self.columns) > 6)
         natural = [max(map(width, column)) for column in zip(*rows, strict=True)]
         for size in ("small", "footnotesize"):
             room = (0.985 * PAGE_WIDTH - GAP * (len(natural) - 1)) / _EM[size]
@@ -74,11 +76,11 @@ class Table:
             spare -= widths[index]
         shares = [w * _EM[size] / PAGE_WIDTH if w < n else None for w, n in zip(widths, natural, strict=True)]
         wrapped = [index for index, share in enumerate(shares) if share]
-        lines = sum(max((math.ceil(width(row[i]) / widths[i]) for i in wrapped), default=1) for row in rows)
+        lines = [max((math.ceil(width(row[i]) / widths[i]) for i in wrapped), default=1) for row in rows]
         headed = sum(bool(group.heading) for group in self.groups)
-        return Layout(
-            size, shares, headed > 0 or sum(natural) > 0.75 * room, lines + 3 * headed > _LONGEST_UNBROKEN
-        )
+        long = sum(lines) + 3 * headed > _LONGEST_UNBROKEN
+        kept_rows = min(_ROWS_KEPT_TOGETHER, _LONGEST_UNBROKEN // max(1, *lines)) if long else 0
+        return Layout(size, shares, headed > 0 or sum(natural) > 0.75 * room, long, kept_rows)
 
 
 def width(content: Inline) -> float:

@@ -32,7 +32,12 @@ def study_of(cells, *, lab3=(), deterministic=(), optimum=None, **extra):
     names = dict.fromkeys(c.instance.problem for c in cells)
     return Study(
         tuple(
-            Algorithm(a, side="lab3" if a in lab3 else "lab4", deterministic=a in deterministic)
+            Algorithm(
+                a,
+                description="Made up.",
+                side="lab3" if a in lab3 else "lab4",
+                deterministic=a in deterministic,
+            )
             for a in labels
         ),
         tuple(Problem(name, optima=optima, unimodal=index % 2 == 0) for index, name in enumerate(names)),

@@ -15,7 +15,7 @@ from lab.cli.main import cli
 from lab.cli.report_choices import Choices
 from lab.core.text import read_text
 from lab.experiment.imported import Batch, add_imports
-from lab.experiment.records import ImportRecord, Run, Summary
+from lab.experiment.records import Failure, ImportRecord, Run, Summary
 from lab.experiment.results import open_results
 from lab.experiment.study import AlgorithmEntry
 from problems import catalog
@@ -118,10 +118,11 @@ def test_the_order_of_the_rows_changes_no_table(folder):
     )
 
 
-def test_missing_runs_are_counted(folder):
+def test_failed_and_missing_runs_are_counted(folder):
     results = open_results(folder)
-    study = report_data.to_study(replace(results, rows=results.rows[:-2]), Choices())
-    assert [(gap.kind, gap.runs) for gap in study.gaps if gap.runs] == [("missing", 2)]
+    failure = Failure(*results.rows[-1].key, 0, "it broke")
+    study = report_data.to_study(replace(results, rows=results.rows[:-3], failures=[failure]), Choices())
+    assert [(gap.kind, gap.runs) for gap in study.gaps if gap.runs] == [("failed", 1), ("missing", 2)]
 
 
 def test_templates_extend_ours_until_they_are_dropped(folder, tmp_path):
@@ -140,7 +141,8 @@ def test_an_analysis_reads_the_same_however_it_was_saved(folder, encoding):
     (folder / "report").mkdir()
     saved = "A naïve\r\nsearch.\r\n".encode(encoding)
     (folder / "report/analysis.tex").write_bytes(saved)
-    assert "A naïve\nsearch." in report(folder)
+    assert ("read as cp1252" in heurlab("report", folder, "--no-pdf").stderr) == (encoding == "cp1252")
+    assert "A naïve\nsearch." in (folder / "report/report.html").read_text(encoding="utf-8")
     assert (folder / "report/analysis.tex").read_bytes() == saved
 
 

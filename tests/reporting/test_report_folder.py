@@ -97,6 +97,7 @@ def test_every_table_goes_into_another_paper(tmp_path):
         ("egg_holder", r"write \\_"),
         (r"\textbf{bold", "never closed"),
         (r"\begin{itemize}\item a", "never closed"),
+        (r"\end{document}", "one section"),
         (r"\includegraphics{absent.png}", "absent.png"),
     ],
 )
