@@ -23,4 +23,9 @@ __all__ = ["BudgetSpent", "Task", "minimize", "run_study"]
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'lab' has no attribute {name!r}")
+    problems = import_module("problems")
+    if not hasattr(problems, "__path__"):
+        raise ImportError(
+            f"{problems.__file__} hides heurlab's own package `problems`. Give that file another name."
+        )
     return getattr(import_module(_HOMES[name]), name)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from problems.errors import InputError
+from problems.limits import MAX_DIMENSION
 from problems.memory import Vector
-
-MAX_DIMENSION = 10_000
 
 
 def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:

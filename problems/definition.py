@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from problems.checks import MAX_DIMENSION
 from problems.compiled import step
+from problems.limits import MAX_DIMENSION
 from problems.memory import Vector
 
 

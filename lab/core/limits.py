@@ -1,8 +1,8 @@
 """Limits on one run, set well above real use so that a slip of the keyboard is refused at once."""
 
-from problems import checks
+from problems import limits
 
-MAX_DIMENSION = checks.MAX_DIMENSION
+MAX_DIMENSION = limits.MAX_DIMENSION
 MAX_POPULATION = 100_000
 MAX_ITERATIONS = 10**9
 MAX_EVALUATIONS = 10**12

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -117,6 +118,7 @@ def _number(value: Any) -> float | None:
             except ValueError:
                 continue
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1.7e308:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return None
-    return int(value) if isinstance(value, numbers.Integral) else float(value)
+    number = int(value) if isinstance(value, numbers.Integral) else float(value)
+    return number if abs(number) <= sys.float_info.max else None

@@ -118,8 +118,8 @@ PAPERS = {
             "acs",
             "Modified Artificial Cooperative Search Algorithms (Shammas 2018)",
             "Population 200 and 2,000 iterations. The paper shows one run that solves each problem; ours is a"
-            " median, and agrees if it is at most 1e-10. The error is the median distance to the minimiser"
-            " (the paper's equation 6-1).",
+            " median, and agrees if it is at most 1e-10. The error is the median distance to the"
+            " minimiser (the paper's equation 6-1).",
             15,
             tuple(_acs_claims()),
             shows_position_errors=True,
@@ -127,8 +127,8 @@ PAPERS = {
         Paper(
             "rco",
             "RCO: a Ruler and Compass deterministic method (Clerc 2024)",
-            "One deterministic run with the paper's lower bound. The setting starts with the evaluations. Ours"
-            " agrees if it rounds to the digits that the paper prints.",
+            "One deterministic run with the paper's lower bound. The setting starts with the evaluations."
+            " Ours agrees if it rounds to the digits that the paper prints.",
             1,
             tuple(_rco_claims()),
         ),
