@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from lab import __version__
 from lab.experiment.manifest import read_manifest
+from lab.grading.archives import files_in
 from lab.grading.evidence import gather, own_files
 from lab.grading.scoring import Examination
 from lab.grading.settings import Settings
@@ -47,12 +48,21 @@ def examine(
     except InputError as error:
         found.error = str(error)
         if not found.digest:
-            shutil.rmtree(root, ignore_errors=True)
+            found.evidence.pdfs = _rescue_pdfs(submission, root)
     except Exception as error:
         found.error = f"heurlab could not examine it ({type(error).__name__}: {error})."
     if found.error:
         found.error = found.error.replace(str(root), "the submission")
     return found
+
+
+def _rescue_pdfs(submission: Submission, root: Path) -> list[str]:
+    """A report that came beside a bad archive can still be read."""
+    shutil.rmtree(root, ignore_errors=True)
+    pdfs = [upload for upload in submission.uploads if upload.name.lower().endswith(".pdf")]
+    with suppress(InputError), tempfile.TemporaryDirectory(prefix="heurlab-") as scratch:
+        lay_out(replace(submission, uploads=pdfs), root, Path(scratch))
+    return [path.name for path in files_in(root)]
 
 
 def _inspect(

@@ -39,41 +39,37 @@ def is_rounding(stored: float, true: float) -> bool:
     return _is_noise(stored, true) or _within(stored, true, _last_place(stored))
 
 
-def explain(pairs: Mapping[Any, tuple[float, float]]) -> Rounding:
+def explain(pairs: Mapping[Any, tuple[float, float]], *, growing: bool = False) -> Rounding:
     """Sort the (stored, true) pairs of one column that differ into rounded and altered.
 
-    A key that is a tuple is a cell followed by a run number.
+    In a `growing` file, a key is a cell followed by a run number, and exact runs may have been added since.
     """
     changed = {key for key, (stored, true) in pairs.items() if not same(stored, true)}
+    if not changed:
+        return Rounding()
     rounded = {key: pairs[key] for key in changed if is_rounding(*pairs[key])}
     noise = {key for key, pair in rounded.items() if _is_noise(*pair)}
-    if not _widespread(pairs, changed, set(rounded)):
+    untouched = {key: pair for key, pair in pairs.items() if key not in changed and math.isfinite(pair[1])}
+    exact = [key for key, (_, true) in untouched.items() if digits(true) > SPREADSHEET_DIGITS]
+    if exact and not (growing and _added_later(exact, list(rounded))):
         excused = noise if len(noise) >= _MANY else set()
         return Rounding(excused, changed - excused)
-    shown = _digits_shown(list(rounded.values()))
+    saved = [*rounded.values(), *(() if exact else untouched.values())]
+    shown = _digits_shown(saved)
     fine = {key for key, pair in rounded.items() if key in noise or _as_fine_as(*pair, shown)}
-    place = min((_last_place(stored) for stored, _ in rounded.values()), default=0)
+    place = min((_last_place(stored) for stored, _ in saved), default=0)
     fixed = {key for key, pair in rounded.items() if _within(*pair, min(place, 0))}
     if len(fixed) > len(fine) and len(fixed) >= _MANY:
         return Rounding(fixed, changed - fixed, coarse=True)
     return Rounding(fine, changed - fine)
 
 
-def _widespread(pairs: Mapping[Any, tuple[float, float]], changed: set[Any], rounded: set[Any]) -> bool:
-    untouched = [
-        key
-        for key, (_, true) in pairs.items()
-        if key not in changed and math.isfinite(true) and digits(true) > SPREADSHEET_DIGITS
-    ]
-    if not untouched:
-        return True
-    # Runs that were added after the spreadsheet saved the file are exact, and come last in their cells.
+def _added_later(exact: list[Any], rounded: list[Any]) -> bool:
+    """Whether the exact runs come after the rounded ones in every cell."""
     last: dict[Any, int] = {}
     for key in rounded:
         last[key[:-1]] = max(last.get(key[:-1], 0), key[-1])
-    return len(rounded) >= _MANY and all(
-        isinstance(key, tuple) and key[-1] > last.get(key[:-1], 0) for key in untouched
-    )
+    return len(rounded) >= _MANY and all(key[-1] > last.get(key[:-1], 0) for key in exact)
 
 
 def _digits_shown(pairs: list[tuple[float, float]]) -> dict[int, int]:

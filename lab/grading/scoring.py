@@ -122,6 +122,8 @@ def shortfalls(study: Study, required: Required) -> list[str]:
 
 def _judge(criterion: Criterion, found: Examination, required: Required) -> tuple[float | None, str]:
     """The share of the points that is established, if any is, and why."""
+    if not found.digest:
+        return None, "The submission could not be unpacked."
     if criterion.check == "explanation":
         return None, found.evidence.on_explanation()
     if criterion.check == "analysis":
@@ -133,15 +135,15 @@ def _judge(criterion: Criterion, found: Examination, required: Required) -> tupl
     if not found.study.cells:
         return None, "The study holds imported results alone, which cannot be replayed."
     if criterion.check == "executes":
-        return _executes(found.verification, required)
+        return _executes(found.verification, found.evidence, required)
     return _results(found.verification, found.study, required)
 
 
-def _executes(verification: Verification, required: Required) -> tuple[float | None, str]:
+def _executes(verification: Verification, evidence: Evidence, required: Required) -> tuple[float | None, str]:
     code = verification.code
+    if required.own_code and not (code and evidence.sources):
+        return 0, "The study has no code of the student's own, which the rubric requires."
     if not code:
-        if required.own_code:
-            return 0, "The study has no code of the student's own, which the rubric requires."
         if not verification.counts.replayed:
             return None, "No run could be replayed."
         return 1, "The study runs. It uses built-in algorithms and problems alone."

@@ -13,6 +13,7 @@ import sys
 import tempfile
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -65,9 +66,13 @@ def check_own_code(
     stored: Stored, drawn: list[RunKey], root: Path, settings: Settings, found: Verification
 ) -> None:
     parts = _parts(stored.results.study)
+    deadline = monotonic() + settings.time_limit + settings.run_limit
     for part in parts:
         rows = [key for key in part.keys if key in stored.rows]
-        if obstacle := _obstacle(part, stored.results.folder, root, settings):
+        obstacle = _obstacle(part, stored.results.folder, root, settings)
+        if obstacle is None and monotonic() > deadline:
+            obstacle = "the time limit was spent before its turn."
+        if obstacle:
             found.code.append(CodeOutcome(part.name, None, obstacle))
             if rows:
                 found.leave("own", f"{part.name}: {len(rows):,} runs were not replayed, as {obstacle}")
@@ -75,9 +80,9 @@ def check_own_code(
         # What failed for the student goes first, and one run is made even if none is stored or drawn.
         mine = set(part.keys)
         failed = [failure.key for failure in stored.results.failures if failure.key in mine][:3]
-        keys = (
-            failed + [key for key in drawn if key in mine] or [secrets.choice(part.keys)] if part.keys else []
-        )
+        keys = failed + [key for key in drawn if key in mine]
+        if part.keys and not keys:
+            keys = [secrets.choice(part.keys)]
         points = [key for key in stored.rows if part.is_problem and key.problem == part.name]
         points = [key for key in points if key not in stored.faulty and key not in stored.rounded_points]
         replay = _replay(
@@ -90,7 +95,7 @@ def check_own_code(
         compared = _compare(part, replay, points, stored, found)
         if spared := sum(key not in compared and key not in stored.faulty for key in rows):
             kind = "sample" if outcome.executes and compared else "own"
-            cause = "because of --sample or the time limit." if outcome.executes else f"as {outcome.account}"
+            cause = "because of --sample or the time limit." if outcome.executes else "as it did not execute."
             found.leave(kind, f"{part.name}: {spared:,} runs were not replayed, {cause}")
 
 
@@ -185,7 +190,7 @@ def _read_events(text: str, replay: _Replay) -> None:
 def _outcome(part: _Part, replay: _Replay, stored: Stored, settings: Settings) -> CodeOutcome:
     ending = replay.ending
     error = replay.error or (
-        f"{replay.failures[0].key}: {replay.failures[0].error}" if replay.failures else None
+        f"{replay.failures[0].error} ({replay.failures[0].key})" if replay.failures else None
     )
     executes: bool | None = False
     if error and _NOT_THE_STUDENTS_FAULT.search(error):

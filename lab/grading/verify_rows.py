@@ -185,7 +185,8 @@ def _check_column(
     stored: Stored, found: Verification, column: str, truth: dict[RunKey, Any], check: str, source: str
 ) -> None:
     claims = {key: getattr(stored.rows[key], column) for key in truth}
-    rounding = explain({key: (math.nan if claims[key] is None else claims[key], truth[key]) for key in truth})
+    pairs = {key: (math.nan if claims[key] is None else claims[key], truth[key]) for key in truth}
+    rounding = explain(pairs, growing=True)
     for key in sorted(rounding.altered):
         claim = "empty" if claims[key] is None else repr(claims[key])
         stored.fail(found, check, f"{column} is {claim}, but {source} {truth[key]!r}.", key)

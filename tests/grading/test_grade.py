@@ -141,6 +141,20 @@ def test_feedback_says_what_happened_and_names_nobody_else(course, name, words):
     assert "duplicate" not in text
 
 
+def test_the_pdf_beside_a_bad_archive_is_kept(course):
+    (pdf,) = course[1]["students"]["corrupt"]["evidence"]["pdfs"]
+    assert (course[0] / f"submissions/corrupt_{IDS['corrupt']}" / pdf).read_bytes() == b"%PDF"
+
+
+def test_a_rubric_can_require_own_code_and_a_larger_study(course, marked):
+    (marked / "rubric.toml").write_text("[required]\nown_code = true\npenalty = 20", encoding="utf-8")
+    students = course[2](marked)["students"]
+    assert (students["honest"]["total"], students["late"]["total"]) == (
+        35 + 10 + 20 + 20,
+        0.8 * (10 + 20 + 20),
+    )
+
+
 def test_incomplete_totals_are_not_exported(course):
     assert len(read_csv(course[0] / "canvas.csv")) == 2
     for path in course[0].glob("gradescope/*/results.json"):

@@ -46,9 +46,14 @@ def test_one_rounded_value_in_an_exact_column_is_altered(stored):
     assert explain(pairs(float, changes={6: stored})).altered == {("cell", 6)}
 
 
-def test_exact_runs_may_follow_rounded_ones_but_not_alternate_with_them():
-    assert explain(pairs(float, changes={run: excel(TRUE[run - 1]) for run in range(1, 8)})).altered == set()
-    assert (
-        len(explain(pairs(float, changes={run: excel(TRUE[run - 1]) for run in range(2, 13, 2)})).altered)
-        == 6
-    )
+def test_one_rounded_count_among_exact_ones_is_altered():
+    assert explain(pairs(float, [132_350] * 6, {2: 132_000})).altered == {("cell", 2)}
+
+
+@pytest.mark.parametrize(
+    ("runs", "growing", "altered"),
+    [(range(1, 8), True, 0), (range(2, 13, 2), True, 6), (range(1, 8), False, 7)],
+)
+def test_exact_runs_may_only_follow_rounded_ones(runs, growing, altered):
+    changes = {run: excel(TRUE[run - 1]) for run in runs}
+    assert len(explain(pairs(float, changes=changes), growing=growing).altered) == altered
