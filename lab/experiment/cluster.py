@@ -1,6 +1,8 @@
 """Making runs on a Dask cluster. Each Dask thread feeds a worker process, as the local pool does."""
 
+import logging
 import pickle
+import re
 import shutil
 import threading
 import time
@@ -41,6 +43,10 @@ class _Parcel:
 
 class Cluster:
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
+        parts = re.fullmatch(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[\w:.%]+\]):(\d{1,5})/?", address)
+        if parts is None or not 0 < int(parts.group(1)) < 2**16:
+            raise InputError(f"{address!r} is not a scheduler's address. Write it as tcp://host:8786.")
+        address = address.rstrip("/")
         try:
             from distributed import Client
         except ImportError:
@@ -52,7 +58,7 @@ class Cluster:
             cause = str(error).partition("\n")[0] or "no answer"
             raise InputError(
                 f"cannot reach a Dask scheduler at {address} ({cause}). "
-                "Check that it is running, and that the address is like tcp://host:8786."
+                "Check the address, and that the scheduler is running."
             ) from None
         try:
             found = self._client.run(metadata.version, "heurlab", on_error="return")
@@ -104,8 +110,12 @@ class Cluster:
                     client.run(_clear, parcel.token, on_error="ignore", callback_timeout=_SECONDS_TO_CONNECT)
 
     def close(self) -> None:
+        # A client that has lost its scheduler logs a traceback for what our own message says.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
         with suppress(Exception):
             self._client.close(timeout=_SECONDS_TO_CONNECT)
+        logger.disabled = was_disabled
 
 
 def _check_version(worker: str, theirs: str | None, ours: str) -> None:

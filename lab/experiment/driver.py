@@ -7,7 +7,8 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
-from lab.experiment import sources
+from lab.core.run import run_seed
+from lab.experiment import histories, sources
 from lab.experiment.execution import Backend, LocalPool, build_commands
 from lab.experiment.jobs import Result, Setup, in_rounds
 from lab.experiment.manifest import Manifest, current_machine, current_versions, find_fault
@@ -65,9 +66,16 @@ def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
     study = merge(stored, kept | failed, wanted)
     if fault := find_fault(study):
         raise InputError(f"with what {folder} holds, {fault}. Use another folder with --out.")
-    missing = [key for key in wanted.run_keys() if key not in kept]
+    asked = list(wanted.run_keys())
+    damaged = {key for key in asked if key in kept and not _is_intact(store, key)}
+    missing = [key for key in asked if key not in kept or key in damaged]
     notes = []
-    if others := len(kept) - (wanted.total_runs - len(missing)):
+    if damaged:
+        notes.append(
+            f"{len(damaged):,} stored runs have lost their history or no longer agree with it, as after a "
+            "spreadsheet has rounded runs.csv. They are made again."
+        )
+    if others := len(kept.difference(asked)):
         notes.append(
             f"{folder} holds {others:,} more runs than were asked for. They stay, in the report too; "
             "for this study alone, use another folder with --out."
@@ -76,6 +84,16 @@ def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
         if changed := sources.changed_files(code, folder):
             notes.append(f"The stored runs of {code} were made before {', '.join(changed)} changed or went.")
     return Work(study, missing, stale, failed.difference(missing), notes)
+
+
+def _is_intact(store: Store, key: RunKey) -> bool:
+    run, history = store.runs[key], store.histories.get(key)
+    try:
+        if history is None or tuple(histories.decode(history)[-1]) != (run.evaluations, run.best):
+            return False
+    except InputError:
+        return False
+    return run.seed == run_seed(store.manifest.study.seed, *key)
 
 
 def _failures_to_keep(store: Store, kept: set[RunKey], wanted: Study) -> set[RunKey]:

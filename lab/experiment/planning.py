@@ -85,9 +85,9 @@ def _refuse_what_runs_nowhere(
     skipped: Sequence[Skipped],
 ) -> None:
     def refuse(name: str, reasons: Sequence[Skipped]) -> InputError:
-        first = reasons[0]
+        reason = reasons[0].reason.rstrip(".")
         return InputError(
-            f"{name} cannot run at D = {first.dimension} or anywhere else in this study: {first.reason}"
+            f"{name} cannot run anywhere in this study: {reason}. Change that, or leave it out."
         )
 
     for entry in algorithms:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from problems import Problem
 
 _LONGEST_ERROR = 500
+_SENT_IN_MEMORY = "<dynamic-code>"  # cloudpickle's file name for a function from a notebook or a script
 _NOT_THE_USERS = [
     *(Path(__file__).parents[2] / package for package in sources.OUR_PACKAGES),
     *(Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib", "platlib")),
@@ -132,13 +133,17 @@ def as_problem(given: Any, name: str, dimension: int, arguments: Mapping[str, An
 def describe_error(error: BaseException) -> str:
     """One line: the last place in the user's own code that the error passed through, and the error."""
     message = str(error)
-    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [(frame.filename, frame.lineno, frame.name) for frame in frames]
     if isinstance(error, SyntaxError) and error.filename:
-        places.append((error.filename, error.lineno))
+        places.append((error.filename, error.lineno, ""))
         message = error.msg
     if not isinstance(error, InputError):
         message = f"{type(error).__name__}: {message}".removesuffix(": ")
-    for file, line in reversed(places):
+    for file, line, function in reversed(places):
+        if file == _SENT_IN_MEMORY:
+            message = f"in {function}, line {line}: {message}"
+            break
         if line and _is_users(file):
             linecache.checkcache(file)
             statement = linecache.getline(file, line).strip()[:120]

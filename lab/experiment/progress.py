@@ -12,6 +12,7 @@ from lab.experiment.records import Failure
 from lab.experiment.study import RunKey, Study
 
 _SECONDS_BETWEEN_LINES = 10.0
+_SECONDS_TO_JUDGE_THE_PACE = 1.0
 
 
 def duration(seconds: float) -> str:
@@ -76,7 +77,7 @@ class Progress:
         status = f"{self._done:,} of {self._runs:,} runs" + (
             f", {self._failed:,} failed" if self._failed else ""
         )
-        if self._first and self._spent > self._first[1]:
+        if self._first and now - self._first[0] > _SECONDS_TO_JUDGE_THE_PACE and self._spent > self._first[1]:
             pace = (now - self._first[0]) / (self._spent - self._first[1])
             status += f", about {duration(pace * (self._total - self._spent))} left"
         return status

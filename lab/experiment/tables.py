@@ -127,6 +127,7 @@ class Table(Generic[Row]):
             return Content([], [], [])
         data = read_bytes(path, limit=MAX_TABLE_BYTES)
         if unfinished and data.startswith(self.header.encode()):
+            data = data.partition(b"\0")[0]  # a power cut can leave zeros where the last rows were to go
             data = data[: data.rfind(b"\n") + 1]
         resaved = ["CRLF line ends"] if b"\r" in data[:2000] else []
         text, encoding, _ = decode(data, str(path))

@@ -83,6 +83,15 @@ def test_stale_runs_are_neither_reused_nor_overwritten(change, reason, kept):
         assert {name: archive.read(name) for name in archive.namelist()} == before
 
 
+def test_runs_that_a_spreadsheet_rounded_are_made_again():
+    run(SMALL)
+    before, first = timeless("results"), rows("results")[0]
+    text = Path("results/runs.csv").read_text(encoding="utf-8")
+    write("results/runs.csv", text.replace(first["best"], f"{float(first['best']):.9g}"))
+    assert "Left to do: 1." in run(SMALL).stderr
+    assert timeless("results") == before
+
+
 def test_somebody_elses_files_are_left_alone():
     write("results/runs.csv", "mine\n")
     assert "not a results folder" in run(SMALL, status=2).stderr
@@ -108,7 +117,7 @@ def test_a_study_survives_being_killed_again_and_again(unbroken):
     saved = open_results("results").rows
     for name in ("runs.csv", "histories.csv"):  # as if the kill had come in the middle of a write
         with Path("results", name).open("a", encoding="utf-8") as file:
-            file.write("de,sphere,2,60,12")
+            file.write("de,sphere,2,60,12\0\0\0\n")
     run(SLOW)
     assert timeless("results") == unbroken
     assert set(saved) <= set(open_results("results").rows)

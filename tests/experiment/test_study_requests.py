@@ -170,6 +170,7 @@ def test_shift_moves_what_can_be_moved():
         ("--seed -1", "seed must be"),
         ("--time-limit 0", "time limit"),
         ("--time-limit nan", "finite"),
+        ("--scheduler nonsense://", "tcp://host:8786"),
         ("--workers 2 --scheduler inproc://unused", "exclude each other"),
     ],
 )

@@ -1,0 +1,52 @@
+"""What `run` shows while it works and when it ends."""
+
+import json
+import re
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from studies import SMALL, heurlab, write
+
+from lab.experiment import progress
+from lab.experiment.planning import plan
+from lab.experiment.records import Failure
+from lab.experiment.request import make_request
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_without_tex(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", "")
+
+
+def test_the_time_left_goes_by_cost(monkeypatch):
+    request = make_request(None, {"algorithms": "soma,de", "problems": "sphere", "dimensions": 10})
+    study = plan(request, Path()).setup.study
+    keys, lines, clock = list(study.run_keys()), [], SimpleNamespace(monotonic=lambda: 0.0)
+    monkeypatch.setattr(progress, "time", clock)
+    shown = progress.Progress(study, keys, lines.append)
+    for now, done in ((5.0, keys[:10]), (25.0, keys[10:20])):
+        clock.monotonic = lambda now=now: now
+        shown.advance([Failure(*key, 0, "error") for key in done])
+    # Ten runs of SOMA took 20 s. Ten more are left, and thirty of DE at a 26th of the evaluations.
+    assert re.fullmatch(r"20 of 60 runs, 20 failed, about 2[1-5] s left", lines[0])
+
+
+def test_the_closing_ranking_is_that_of_the_report():
+    result = heurlab(
+        f"run {SMALL} --algorithms pso --problems step --dimensions 1 --iterations 40 --workers 1"
+    )
+    assert result.exit_code == 0, result.output
+    statistics = json.loads(Path("results/report/statistics.json").read_text(encoding="utf-8"))
+    printed = {name: float(rank) for name, rank in re.findall(r"(?m)^  (\w+) +(\d\.\d\d) ", result.stdout)}
+    assert printed == pytest.approx(statistics["final"]["rankings"]["overall"]["mean_ranks"], abs=0.005)
+    assert str(Path("results/report/report.tex")) in result.stdout
+
+
+def test_the_report_notes_a_gap_and_the_status_is_1():
+    write("bad.py", "def bad(task):\n    raise KeyError('mislaid')\n")
+    result = heurlab("run --algorithms bad.py:bad,de --problems sphere --dimensions 2 --runs 2 --workers 1")
+    assert result.exit_code == 1
+    assert "bad.py, line 2" in result.stderr
+    assert "mislaid" in Path("results/report/report.html").read_text(encoding="utf-8")
