@@ -44,7 +44,7 @@ if TYPE_CHECKING:
 @click.option(
     "--values",
     type=click.Choice(["runs", "means", "trace"]),
-    help="What doubtful numbers are. Of a trace (one run's convergence), the last value is kept.",
+    help="What doubtful numbers are. Of a trace (one run's convergence), the lowest is kept.",
 )
 @click.option(
     "--offset",

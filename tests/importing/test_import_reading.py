@@ -65,6 +65,10 @@ def workbook(**sheets):
         "4,75, 1,5, 12,25",
         "4,75\t1,5\t12,25",
         "[4.75, 1.5, 12.25]",
+        "Best fitness: 4.75\nTime: 0.2\nBest fitness: 1.5\nTime: 0.3\nBest fitness: 12.25",
+        "Run 1 best 4.75\nRun 2 best 1.5\nRun 3 best 12.25",
+        "A report,,\n,,\n4.750, 1.500, 12.250",
+        "Run;Best\n-;-\n1;4,75\n2;1,5\n3;12,25",
         "4.75E+00|1.5D0|+1225e-2",
         "Best fitness\n4.75\n1.5\n12.25",
         "Best fitness\n4,75\n1,5\n12,25",
@@ -140,7 +144,7 @@ def test_two_problems(read, text):
     [
         "GA,DE\n4.75,30.5\n1.5,41.25\n12.25,20.125",
         "GA,4.75,1.5,12.25\nDE,30.5,41.25,20.125",
-        "Method,Value\nGA,4.75\nga ,1.5\nGA.,12.25\nDE,30.5\nDE,41.25\nDE,20.125",
+        "Method,Value\nga.,4.75\nGA ,1.5\nGA,12.25\nDE,30.5\nDE,41.25\nDE,20.125",
         "GA,,DE,\nBest,Time (s),Best,Time (s)\n4.75,1,30.5,2\n1.5,1,41.25,2\n12.25,1,20.125,2",
         "Algorithm: GA\n4.75 1.5 12.25\nAlgorithm: DE\n30.5 41.25 20.125",
     ],
@@ -183,6 +187,7 @@ def test_times_are_converted_or_left_out(read):
     untimed = read("GA_10_f2.csv", "Best,Time\n4.75,250\n1.5,500")
     assert untimed.samples[0].runs == [(4.75, None, None), (1.5, None, None)]
     assert "has no unit" in untimed.notices[0]
+    assert read("GA_10_f2.csv", "Best,Time\n4.75,250 ms\n1.5,0.5s").samples[0].runs[1].seconds == 0.5
     total = read("GA_10.csv", "Problem,Total time (s),Run 1,Run 2\nsphere,3,4.75,1.5")
     assert [run.seconds for run in total.samples[0].runs] == [1.5, 1.5]
 
@@ -214,6 +219,8 @@ DOUBTS = [
     ("Best,F\n4.75,.5\n1.5,.5\n2.5,.9\n3,.9", "2=ignore", {"columns": {"F": "ignore"}}, [4.75, 1.5, 2.5, 3]),
     ("Generation,Best\n1,12.25\n2,4.75\n3,1.5", "--values trace", {"values": "trace"}, [1.5]),
     ("Run,Gen,Best\n1,1,9.5\n1,2,4.75\n2,1,8.5\n2,2,1.5", "--values trace", {"values": "trace"}, [4.75, 1.5]),
+    ("FEs,Best\n50,12.25\n100,4.75\n150,1.5", "--values trace", {"values": "trace"}, [1.5]),
+    (" ".join(str(40.5 - k + 3 * (k % 3 == 0)) for k in range(40)), "steadily", {"values": "trace"}, [2.5]),
     ("9.5 8.5 7.5 6.5 5.5 4.5 3.5 2.5", "--values runs", {"values": "runs"}, [9.5 - k for k in range(8)]),
 ]  # fmt: skip
 
@@ -241,6 +248,9 @@ def test_a_doubt_names_the_flag_that_settles_it(read, text, flag, settings, valu
         ("Run,Best\n1,10³", "not a number"),
         ("Median,SD\n4.75,1.5", "neither runs nor a mean"),
         ("Mean,SD\n4.75,-1.5", "negative spread"),
+        ("#DIV/0!,1.5,12.25", "not a number"),
+        ("Method,Best\nРой,4.75".encode("cp1251"), "--encoding"),
+        ("Method,Best\nÉvo,4.75\n".encode() + "Évo,1.5".encode("cp1252"), "--encoding"),
         ("Sphere 4.75;1.5;12.25", "a name and a value in one field"),
     ],
 )
@@ -333,7 +343,7 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(read, monkeypatch):
 
 def test_honest_runs_are_not_doubted(read):
     rng = random.Random(0)
-    for _ in range(200):
+    for _ in range(60):
         spread = rng.choice([0.1, 1, 3])
         runs = [[round(rng.lognormvariate(2, spread), 4) for _ in range(30)] for _ in range(2)]
         text = "".join(

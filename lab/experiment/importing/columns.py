@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from lab.core.limits import MAX_DIMENSION
@@ -17,7 +18,7 @@ COUNTERS = ("run", "index", "iteration")
 _ENDS_IN_VALUE = re.compile(r"[^\W\d_].*[\s:][+-]?\d+[.,]\d+(?:[eE][+-]?\d+)?$")
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     index: int
     title: str
@@ -26,8 +27,9 @@ class Column:
     key: Key = field(default_factory=Key)
     found: Heading = Heading(None)  # noqa: RUF009 (immutable)
     told: bool = False  # its heading came from --column
+    last_line: int = 0  # that has anything in this column
 
-    @property
+    @cached_property
     def numeric(self) -> bool:
         return sum(map(is_number, self.fields)) * 2 >= len(self.fields) > 0
 
@@ -45,13 +47,19 @@ class Column:
 
 def understand_columns(table: Table, known: Key, settings: Settings, notices: list[str]) -> list[Column]:
     """The columns that hold anything, each with its role. `known` is what names and flags supply."""
-    columns = [column for column in _headed_columns(table, settings) if column.fields]
+    columns = []
+    for column in _headed_columns(table, settings):
+        if column.fields:
+            columns.append(column)
+        elif column.role != "ignore" and (column.title or any(row.at(column.index) for row in table.rows)):
+            notices.append(f"{table.place}: {column} holds no values and is left out.")
     _extend_last_heading(table, columns)
     for column in columns:
         if column.role == "ignore" or column.told:
             continue
         if all(isinstance(value, str) and vocabulary.statistic(value) for value in column.fields):
-            column.role = "statistic"
+            named = {vocabulary.statistic(as_text(value)) for value in column.fields} - set(COSTS)
+            column.role = "label" if named == {"best"} else "statistic"  # a log's "Best: 4.7" is a run
         elif not column.numeric and column.role in (None, "index") and column.key == Key():
             column.role = _role_by_content(column) or column.role
         elif column.role is None and column.title and column.counts and len(column.fields) > 2:
@@ -91,7 +99,8 @@ def _headed_columns(table: Table, settings: Settings) -> list[Column]:
             key = found.key.completed_by(above.key)
             found = found._replace(role=found.role or above.role, key=key, name=found.name or above.name)
         fields = [row.at(index) for row in rows if not is_missing(row.at(index))]
-        columns.append(Column(index, title, fields, found.role, found.key, found, bool(told)))
+        last_line = max((row.line for row in rows if row.at(index) != ""), default=0)
+        columns.append(Column(index, title, fields, found.role, found.key, found, bool(told), last_line))
     return columns
 
 
@@ -222,7 +231,7 @@ def _settle_statistics(columns: list[Column]) -> None:
     roles = {column.role for column in columns}
     one_row_a_run = "run" in roles or "iteration" in roles
     is_summary = bool(roles & {"mean", "median", "std", "worst", "range"}) and not one_row_a_run
-    for column in columns:
+    for column in (c for c in columns if c.role == "best" or (c.role == "value" and not c.numeric)):
         others = [other for other in columns if other.key == column.key and other.role == "value"]
         if column.role == "best" and not is_summary and len(others) < 2:
             for other in others:  # "Best, Solution": the more exact word wins
@@ -233,7 +242,14 @@ def _settle_statistics(columns: list[Column]) -> None:
 
 
 def _read_unheaded_numbers(table: Table, columns: list[Column]) -> None:
-    unheaded = [c for c in columns if c.role is None and not c.title and not c.told and c.numeric]
+    # Text with a digit or a spreadsheet's # is a damaged value, which must be reported rather than skipped.
+    unheaded = [
+        column
+        for column in columns
+        if column.role is None
+        and not (column.title or column.told)
+        and (column.numeric or any(re.search(r"\d[.,]\d|^#", as_text(value)) for value in column.fields))
+    ]
     roles = {column.role for column in columns}
     if table.header:
         for column in unheaded:

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -15,6 +16,7 @@ from problems.errors import InputError
 # Honest runs are stopped with at most about this chance.
 _CHANCE_OF_ORDER = 1e-4
 _CHANCE_OF_TOTAL = 1e-3
+_STEADY_FALL = -4.5  # standard deviations of a trend that chance would give
 
 
 @dataclass
@@ -41,6 +43,16 @@ class Series:
     def never_rises(self) -> bool:
         return all(a >= b for a, b in pairwise(self.values))
 
+    @property
+    def trend(self) -> float:
+        """Spearman's correlation of the values with their order."""
+        values = self.values
+        if len(set(values)) < 2:
+            return 0.0
+        ordered = sorted(values)
+        ranks = [bisect_left(ordered, value) + bisect_right(ordered, value) for value in values]
+        return statistics.correlation(range(len(ranks)), ranks)
+
 
 def check_shape(
     table: Table, columns: list[Column], rows: list[Row], keys: list[Key], settings: Settings
@@ -61,11 +73,11 @@ def check_shape(
             'columns, as with --column 1=sphere or --column 1=value --column "2=time (s)". If every number '
             "is a run of one algorithm on one problem, add --values runs."
         )
-    for column in dict.fromkeys(map(guessed.index, guessed[:2] + guessed[-2:])):
-        if _stands_apart(guessed[column], guessed, rows):
-            number = guessed[column].index + 1
+    for column in guessed[:2] + guessed[-2:]:
+        if _stands_apart(column, guessed, rows):
+            number = column.index + 1
             raise InputError(
-                f"{table.place}: column {number} ({as_text(guessed[column].fields[0])} in line "
+                f"{table.place}: column {number} ({as_text(column.fields[0])} in line "
                 f"{rows[0].line}) is unlike the values beside it, and may be a time or a count rather than a "
                 f'run. Say which: --column "{number}=time (ns)" (or us, ms, s), --column '
                 f"{number}=evaluations, --column {number}=dimension, --column {number}=ignore, or --column "
@@ -132,42 +144,48 @@ def _stands_apart(column: Column, columns: list[Column], rows: list[Row]) -> boo
 def settle_series(
     series: list[Series], place: str, columns: list[Column], settings: Settings
 ) -> list[Series]:
-    """The series as runs. With --values trace, each stands for one run, whose result is its last value."""
+    """The series as runs. With --values trace, each stands for one run, whose result is its lowest value."""
     if settings.values == "trace":
-        return [_last_of_trace(each, place) for each in series]
+        return [_best_of_trace(each, place) for each in series]
     if settings.values != "runs":
-        _check_traces(series, place, counted=any(column.role == "iteration" for column in columns))
+        spent = [[run.evaluations or 0 for run in each.runs] for each in series]
+        rising = all(len(counts) > 2 and counts == sorted(set(counts)) for counts in spent)
+        _check_traces(series, place, counted=rising or any(column.role == "iteration" for column in columns))
         _check_totals(series, place)
     for each in series:
         _check_run_numbers(each, place, columns)
     return series
 
 
-def _last_of_trace(series: Series, place: str) -> Series:
-    if not series.never_rises:
-        line = next(
-            row.line for row, (a, b) in zip(series.rows[1:], pairwise(series.values), strict=True) if b > a
-        )
+def _best_of_trace(series: Series, place: str) -> Series:
+    if not series.never_rises and series.trend > -0.5:
         raise InputError(
-            f"{place}: {series.where} rises in line {line}, so it is not a trace of the best so far. "
+            f"{place}: the values in {series.where} do not fall, so they are not one run's convergence. "
             "Import this file without --values trace."
         )
-    return Series(series.key, series.where, series.across, series.runs[-1:], series.rows[-1:], [()])
+    last = series.runs[-1]._replace(best=min(series.values))
+    return Series(series.key, series.where, series.across, [last], series.rows[-1:], [()])
 
 
 def _check_traces(series: list[Series], place: str, counted: bool) -> None:
+    """`counted`: a column of iterations or of rising evaluations stands beside the values."""
     falling = [each for each in series if each.never_rises and len(set(each.values)) > 1]
-    if not falling:
-        return
     chances = [_log_chance_of_order(each.values) for each in falling]
     limit = math.log(_CHANCE_OF_ORDER)
-    everywhere = all(each.never_rises for each in series)
-    if min(chances) + math.log(len(series)) < limit or (everywhere and (sum(chances) < limit or counted)):
-        first = falling[chances.index(min(chances))]
+    everywhere = bool(falling) and all(each.never_rises for each in series)
+    suspect, how = None, "never rise"
+    if min(chances, default=0) + math.log(len(series) or 1) < limit or (
+        everywhere and (sum(chances) < limit or counted)
+    ):
+        suspect = falling[chances.index(min(chances))]
+    else:  # the best of each generation, rather than the best so far
+        steady = (each for each in series if each.trend * math.sqrt(len(each.runs) - 1) < _STEADY_FALL)
+        suspect, how = next(steady, None), "fall steadily"
+    if suspect:
         raise InputError(
-            f"{place}: the values in {first.where} never rise, so they look like one run's convergence, not "
-            f"{len(first.runs)} runs. Add --values trace to import the last value of each such series as one "
-            "run, or --values runs if they are runs that were sorted."
+            f"{place}: the values in {suspect.where} {how}, so they look like one run's convergence, not "
+            f"{len(suspect.runs)} runs. Add --values trace to import the lowest value of each such series as "
+            "one run, or --values runs if they are runs."
         )
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from lab.experiment.importing.model import Field
 from problems.errors import InputError
@@ -11,7 +12,8 @@ from problems.errors import InputError
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+"
-    return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[ed][+-]?\d+)?", re.ASCII)
+    fraction = r"\.\d*" if mark == "." else r",\d+"  # NumPy prints "4.", but "4," ends a field
+    return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:{fraction})?|[{mark}]\d+)(?:[ed][+-]?\d+)?", re.ASCII)
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
@@ -22,6 +24,7 @@ PLUS_MINUS = re.compile(r"\s*(?:±|\+/-)\s*")
 _DASHES = str.maketrans("−–", "--")
 
 
+@lru_cache(maxsize=2**16)
 def number(value: Field, decimal: str) -> float | None:
     """The value of a field under one decimal mark; None if it is no number.
 

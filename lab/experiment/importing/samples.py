@@ -1,6 +1,8 @@
 """From a table to samples. Every layout is one rule: a value belongs to what its row and column name."""
 
 import math
+import re
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -11,13 +13,19 @@ from lab.experiment.importing.identity import label_key
 from lab.experiment.importing.model import AXES, Field, Key, Row, Run, Sample, Settings, as_text
 from lab.experiment.importing.numbers import decimal_mark, is_missing, is_number, number, whole_number
 from lab.experiment.importing.tables import Table
-from lab.experiment.importing.vocabulary import COSTS, STATISTICS, heading
+from lab.experiment.importing.vocabulary import COSTS, SECONDS_IN, STATISTICS, heading
 from problems.errors import InputError
 
 
 def read_samples(table: Table, known: Key, settings: Settings, notices: list[str]) -> list[Sample]:
     columns = understand_columns(table, table.key.completed_by(known), settings, notices)
     return _Reader(table, columns, settings, notices).samples()
+
+
+def _without_unit(value: Field) -> tuple[Field, float | None]:
+    """A time such as "250 ms" as its number and the seconds in its unit."""
+    found = re.fullmatch(r"(.*\d) ?([a-zμ]+)", value) if isinstance(value, str) else None
+    return (found[1], SECONDS_IN[found[2]]) if found and found[2] in SECONDS_IN else (value, None)
 
 
 @dataclass
@@ -40,7 +48,7 @@ class _Reader:
             )
         rows = self._data_rows()
         numeric = self._having("value", *STATISTICS, *COSTS)
-        fields = ((row.line, row.at(column.index)) for row in rows for column in numeric)
+        fields = ((row.line, _without_unit(row.at(column.index))[0]) for row in rows for column in numeric)
         self.decimal = self.settings.decimal or decimal_mark(
             fields, place, self.table.separator, self.notices
         )
@@ -69,10 +77,11 @@ class _Reader:
         if self._having("statistic"):
             return self.table.rows
         ignored = {column.index for column in self._having("ignore", "unknown") if column.index}
+        kept = (None, "best") if self._having("label") else (None,)
         rows = []
         for row in self.table.rows:
             labels = [as_text(value) for index, value in enumerate(row.fields) if index not in ignored]
-            if label := next((label for label in labels if vocabulary.statistic(label)), None):
+            if label := next((label for label in labels if vocabulary.statistic(label) not in kept), None):
                 self.notices.append(f"{self.table.place}, line {row.line}: left out the row {label!r}.")
             else:
                 rows.append(row)
@@ -82,6 +91,8 @@ class _Reader:
         keys = [Key()] * len(rows)
         for column in self._having(*AXES):
             fields = self._filled_down(column, rows)
+            for name, _ in Counter(map(as_text, fields)).most_common():
+                self.spellings.setdefault(label_key(name), name)
             for index, (row, value) in enumerate(zip(rows, fields, strict=True)):
                 keys[index] = keys[index].completed_by(self._key(column, value, row))
         return keys
@@ -134,10 +145,11 @@ class _Reader:
         found = [(column, self._number(row, column)) for column in columns]
         present = [(column, value) for column, value in found if value is not None]
         last_of_row = present[-1][0].index if present else -1
-        empty_row = all(is_missing(row.at(column.index)) for column in self._having("value"))
+        empty_row = not present and all(is_missing(row.at(other.index)) for other in self._having("value"))
         for column, value in found:
             # Rows and columns may be of unequal length; only a hole or a marked gap is worth a word.
-            if value is None and (row.at(column.index) != "" or column.index < last_of_row or empty_row):
+            hole = column.index < last_of_row or (len(columns) == 1 and row.line < column.last_line)
+            if value is None and (row.at(column.index) != "" or hole or empty_row):
                 self.gaps.append(row.line)
         costs: dict[str, float | None] = {}
         for column in timed:
@@ -170,8 +182,9 @@ class _Reader:
         figures[role] = value
 
     def _cost(self, what: vocabulary.Heading, row: Row, column: Column) -> float | None:
-        unit = what.seconds if what.role == "seconds" else 1.0
-        value = self._number(row, column) if unit else None
+        written, unit = _without_unit(row.at(column.index))
+        unit = (unit or what.seconds) if what.role == "seconds" else 1.0
+        value = self._number(row, column, written) if unit else None
         if value is None or unit is None:
             return None
         if not 0 <= value < 2**63:
@@ -181,8 +194,8 @@ class _Reader:
             )
         return value * unit
 
-    def _number(self, row: Row, column: Column) -> float | None:
-        written = row.at(column.index)
+    def _number(self, row: Row, column: Column, written: Field | None = None) -> float | None:
+        written = row.at(column.index) if written is None else written
         if is_missing(written):
             return None
         value = number(written, self.decimal)
@@ -206,7 +219,9 @@ class _Reader:
         for column in self._having(*COSTS):
             if len(keys) > 1 and column.key not in keys:
                 cause = "does not say whose it is"
-            elif column.role == "seconds" and column.found.seconds is None:
+            elif column.role == "seconds" and not (
+                column.found.seconds or _without_unit(column.fields[0])[1]
+            ):
                 cause = f'has no unit (give one, as with --column "{column.index + 1}=time (ms)")'
             else:
                 continue

@@ -62,6 +62,13 @@ def clean(text: str) -> str:
 def _text_sheet(path: Path, data: bytes, settings: Settings, notices: list[str]) -> Sheet:
     text, encoding, guessed = decode(data, str(path), settings.encoding)
     if guessed:
+        # Western text has an accent here and there. Long runs of them, or bits of UTF-8, are something else.
+        if found := re.search(r"[^\x00-\x7f]{3}|[ÃÂ][^\x00-\x7f]", text):
+            line = text.count("\n", 0, found.start()) + 1
+            raise InputError(
+                f"{path}, line {line} is not UTF-8, and its encoding cannot be told for sure. Save the file "
+                "as UTF-8, or name its encoding, as with --encoding cp1251."
+            )
         notices.append(
             f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, add --encoding."
         )
@@ -101,7 +108,8 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         fields = [part for row in rows for field in row for part in PLUS_MINUS.split(str(field))]
         # Digits inside proper numbers count for a separator; the parts of a cut decimal count the same.
         digits = sum(sum(map(str.isdigit, field)) for field in fields if _is_lone_number(field, separator))
-        divides = sum(len(row) > 1 for row in rows) * 2 >= len(rows)
+        widths = [len(row) for row in rows if any(c.isdigit() for field in row for c in str(field))]
+        divides = sum(width > 1 for width in widths) * 2 >= len(widths)
         return (digits, divides)
 
     merits = {separator: merit(separator) for separator in candidates}

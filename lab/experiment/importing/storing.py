@@ -44,6 +44,10 @@ def _plan(reading: Reading, folder: Path, side: Side | None, replace: bool) -> t
         results = open_results(folder)
         _adopt_names(reading.samples, results, outcome.notices)
         stored, sides = _imported_cells(results), results.sides
+        if results.study.shift:
+            outcome.notices.append(
+                f"{folder} was run with shifted optima. Results on the unshifted problems do not compare."
+            )
 
     groups: dict[tuple[tuple[str, ...], float, Side], list[Sample]] = {}
     for sample in reading.samples:

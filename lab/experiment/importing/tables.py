@@ -84,16 +84,16 @@ def _is_text(row: Row) -> bool:
     if isinstance(filled[0], str) and filled[0].startswith("#") and filled[0][1:2] in ("", " "):
         return True  # a comment, or a header that starts with "#"
     if not any(is_number(value) or str(value).startswith("=") for value in filled):
-        return not all(map(is_missing, filled[1:] or filled))
+        return not all(map(is_missing, filled[1:] or filled)) or set(filled) == {"-"}
     return _is_numbered_header(row)
 
 
 def _is_numbered_header(row: Row) -> bool:
     """A header whose headings are run numbers or dimensions: "Function, 1, 2, 3" or "Problem, 10, 20, 30"."""
     labels = [str(value) for value in row.filled if not is_number(value)]
-    numbers = [whole_number(value) for value in row.filled if is_number(value)]
     if not all(heading(label).role for label in labels):
         return False
+    numbers = [whole_number(value) for value in row.filled if is_number(value)]
     counting = numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
     if not labels:
         return len(numbers) > 2 and counting and row.fields[0] == ""

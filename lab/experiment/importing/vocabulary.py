@@ -32,7 +32,7 @@ _ROLES = {
     "evaluations": "evaluations evals nfev nfe fes ffe functionevaluations functioncalls calls",
     "other statistic": "total totals grandtotal subtotal sum overall variance var iqr q1 q3 sem stderr rank",
     "ignore": "ignore seed x position vector bestsolution bestposition bestvector iterations generations "
-    "migrations date timestamp note notes comment comments optimum",
+    "migrations date timestamp note notes comment comments optimum population populationsize popsize pop",
 }
 _ROLE_OF = {fold(word): role for role, words in _ROLES.items() for word in words.split()}
 # Words that add nothing to a heading: "Best fitness found", "Function name", "Number of runs".
@@ -127,9 +127,10 @@ def heading(text: str) -> Heading:
     return _named(Heading(None), text, dimension)
 
 
+@lru_cache(maxsize=4096)
 def statistic(text: str) -> str | None:
     """The statistic that a row's label names, as in "Average" or "Std. dev."."""
-    found = _plain_heading(_words(text))
+    found = _plain_heading(_words(text)) if text[:1].isalpha() and len(text) < 60 else None
     return found.role if found and found.role in (*STATISTICS, *COSTS, "other statistic") else None
 
 
