@@ -44,8 +44,10 @@ def cma_es(task: Task, sigma: float = 0.3) -> None:
         "seed": np.nan,  # leaves NumPy's global generator alone
         "verbose": -9,
     }
-    strategy = cma.CMAEvolutionStrategy(task.rng.random(task.dimension), sigma, options)
-    while not strategy.stop() and task.next_iteration():
+    strategy = None
+    while task.next_iteration():
+        if strategy is None or strategy.stop():  # once it has converged, start again elsewhere
+            strategy = cma.CMAEvolutionStrategy(task.rng.random(task.dimension), sigma, options)
         points = strategy.ask()
         values = task.evaluate(task.lower + np.array(points) * (task.upper - task.lower))
         strategy.tell(points, values.tolist())

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import tempfile
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ _PROJECT_SUFFIXES = SOURCE_SUFFIXES | {
 }
 _BUILD_FILES = {"makefile", "pom.xml", "build.gradle", "go.mod"}
 _NOT_SOURCES = {"__pycache__", "node_modules", "build", "dist", "target", "site-packages"}
+_GENERAL_FOLDERS = {"Desktop", "Documents", "Downloads"}
 _TEX_LEFTOVERS = {".aux", ".log", ".out", ".toc", ".fls", ".fdb_latexmk", ".gz", ".zip"}
 _MOST_SOURCE_FILES = 2_000
 _MOST_SOURCE_BYTES = 200_000_000
@@ -86,8 +88,8 @@ def write_submission(
     warnings = list(_warnings(results, own))
     if pdf is None:
         warnings.append(
-            f"There is no PDF. Install TeX and submit again, or compile {results.folder / 'report'} on "
-            "Overleaf "
+            "There is no PDF. Install TeX and submit again, or compile "
+            f"{results.folder / 'report' / 'overleaf.zip'} on Overleaf "
             "and hand in that PDF." + (f" {copy} is from an earlier submission." if copy.exists() else "")
         )
     return Submission(archive, copy if pdf else None, [p.relative_to(root).as_posix() for p in own], warnings)
@@ -108,8 +110,9 @@ def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Pa
     projects = {path.parent for path in files}
     if (folder.parent / "run_experiments.py").exists():  # the lab was run from a clone of heurlab
         projects.add(folder.parent)
-    # A home folder, or one above it, holds much that is nobody else's business.
-    projects = {project for project in projects if not Path.home().resolve().is_relative_to(project)}
+        for package in sources.OUR_PACKAGES:
+            files.update(_walk(folder.parent / package, out))
+    projects = {project for project in projects if not _is_general(project)}
     for path in included:
         if not path.exists():
             raise InputError(f"--include {path}: there is no such file or folder.")
@@ -129,6 +132,12 @@ def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Pa
             f"{_MOST_SOURCE_BYTES // 10**6} MB. Keep the lab in a folder of its own, and run it there."
         )
     return sorted(files)
+
+
+def _is_general(folder: Path) -> bool:
+    """Whether a folder holds much that is nobody else's business, as a home or downloads folder does."""
+    general = (Path.home().resolve(), Path(tempfile.gettempdir()).resolve())
+    return folder.name in _GENERAL_FOLDERS or any(path.is_relative_to(folder) for path in general)
 
 
 def _walk(top: Path, out: Path) -> Iterator[Path]:
@@ -152,8 +161,9 @@ def _walk(top: Path, out: Path) -> Iterator[Path]:
 
 def _result_files(folder: Path, *, with_pdf: bool) -> Iterator[Path]:
     yield from (folder / name for name in DATA_FILES if (folder / name).is_file())
+    stale = {"report-outdated.pdf"} if with_pdf else {"report-outdated.pdf", "report.pdf"}
     for path in sorted(_walk(folder / "report", folder)):
-        if path.suffix not in _TEX_LEFTOVERS and (with_pdf or path.name != "report.pdf"):
+        if path.suffix not in _TEX_LEFTOVERS and path.name not in stale:
             yield path
 
 

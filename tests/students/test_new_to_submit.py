@@ -30,8 +30,8 @@ def heurlab(*words, status=0):
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    def project(language, *flags):
-        folder = tmp_path / "my lab é"
+    def project(language, *flags, name="my lab é"):
+        folder = tmp_path / name
         heurlab("new", folder, "--language", language)
         monkeypatch.chdir(folder)
         heurlab("run", "study.toml", *TINY, *flags)
@@ -99,7 +99,9 @@ def test_the_archive_holds_sources_study_and_results_and_nothing_private(project
 
 
 def test_warnings(project, submit):
-    project("python", "--iterations", "5")
+    project("python", "--iterations", "5", name="Downloads")
+    Path("letter.txt").touch()
+    assert submit(".")["sources"] == ["search.py", "study.toml"]
     assert [text.split(".")[0] for text in submit(".")["warnings"]] == [
         "The analysis is empty",
         "The number of iterations, 5, is below the handout's minimum of 100",
