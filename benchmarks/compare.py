@@ -26,7 +26,7 @@ import kernels
 import numpy as np
 from numpy_formulas import rastrigin
 from peers import EDGE
-from timing import nanoseconds, quickest, table, use_one_core
+from timing import nanoseconds, on_each, quickest, table, use_one_core
 
 import problems
 from lab import algorithms, minimize
@@ -79,21 +79,25 @@ def verdict(ratio: float, target: float) -> list[str]:
 def against_numpy() -> str:
     problem = problems.get("rastrigin", DIMENSION)
     batches = np.random.default_rng(0).uniform(problem.lower, problem.upper, (200, POPULATION, DIMENSION))
-    together = batches[:10].reshape(-1, DIMENSION)
-    jobs = [partial(ours, name, problem) for name in AGAINST_NUMPY]
-    *times, numpy, floor = quickest(
-        *jobs, lambda: list(map(rastrigin, batches)), partial(problem, together), rounds=40
+    *times, fresh, repeated, floor = quickest(
+        *(partial(ours, name, problem) for name in AGAINST_NUMPY),
+        on_each(rastrigin, batches),
+        on_each(rastrigin, [batches[0]] * len(batches)),
+        on_each(problem, batches.reshape(-1, kernels.BATCH, DIMENSION)),
+        rounds=200,
     )
-    numpy, floor = numpy / (len(batches) * POPULATION), floor / len(together)
+    fresh, repeated, floor = (each / (len(batches) * POPULATION) for each in (fresh, repeated, floor))
     rows = [
-        [f"`{name}`", nanoseconds(seconds / BUDGET), *verdict(numpy * BUDGET / seconds, target)]
-        for (name, target), seconds in zip(AGAINST_NUMPY.items(), times, strict=True)
+        ["NumPy, new points", nanoseconds(fresh), "", "", ""],
+        ["NumPy, the same points again", nanoseconds(repeated), "", "", ""],
+        ["Our objective alone: the floor", nanoseconds(floor), f"{fresh / floor:.1f}×", "", ""],
     ]
-    alone = [
-        ["NumPy, the objective alone", nanoseconds(numpy), "", ""],
-        ["Our objective alone: the floor", nanoseconds(floor), f"{numpy / floor:.1f}×", ""],
-    ]
-    return table(["", "ns", "Faster than NumPy", "Target"], alone + rows)
+    for (name, target), seconds in zip(AGAINST_NUMPY.items(), times, strict=True):
+        each = seconds / BUDGET
+        rows.append(
+            [f"`{name}`", nanoseconds(each), *verdict(fresh / each, target), f"{repeated / each:.1f}×"]
+        )
+    return table(["", "ns", "Faster than NumPy", "Target", "Than on the same points"], rows)
 
 
 def against_peers() -> str:
@@ -104,7 +108,7 @@ def against_peers() -> str:
         python, theirs, our_times = python_with(ENVIRONMENTS[library]), [], []
         for seed in SEEDS:
             theirs.append(json_from(python, HERE / "peers.py", peer, DIMENSION, POPULATION, BUDGET, seed))
-            our_times += quickest(partial(ours, name, problem, box, seed=seed), rounds=2)
+            our_times += quickest(partial(ours, name, problem, box, seed=seed), rounds=5)
         our_time, their_time = min(our_times) / BUDGET, min(each["seconds"] for each in theirs)
         our_best = statistics.median(ours(name, problem, box, seed=seed).fun for seed in SEEDS)
         their_best = statistics.median(each["best"] for each in theirs)
@@ -134,7 +138,7 @@ def python_objective() -> str:
 
     names = [name for name, each in algorithms.REGISTRY.items() if name == each.family and name != "rco"]
     bare, *times = quickest(
-        bare_loop, *(partial(ours, name, objective, box, evaluations=calls) for name in names), rounds=15
+        bare_loop, *(partial(ours, name, objective, box, evaluations=calls) for name in names), rounds=60
     )
     return table(
         ["", *(f"`{name}`" for name in names)],
@@ -169,7 +173,7 @@ def growth() -> str:
     rows = []
     for name in ("soma", "firefly", "harmony", "scout", "acs", "ga", "de", "pso"):
         jobs = [partial(ours, name, problems.get("rastrigin", d), population=size) for d, size in sizes]
-        rows.append([f"`{name}`", *(nanoseconds(each / BUDGET) for each in quickest(*jobs, rounds=3))])
+        rows.append([f"`{name}`", *(nanoseconds(each / BUDGET) for each in quickest(*jobs, rounds=7))])
     return table(["D, population", *(f"{d}, {size}" for d, size in sizes)], rows)
 
 

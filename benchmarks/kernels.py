@@ -7,16 +7,15 @@ cached code cannot be disassembled.
 import json
 import re
 from collections import Counter
-from functools import partial
 
 import numpy as np
 from numpy_formulas import FORMULAS
-from timing import quickest
+from timing import on_each, quickest
 
 import problems
 from problems import compiled
 
-BATCH = 500
+BATCH, BATCHES = 1000, 10
 DIMENSIONS = (10, 30)
 
 
@@ -32,10 +31,10 @@ def measure(name: str) -> dict[str, object]:
     result: dict[str, object] = {"registers": "".join(registers[0][0]) if registers else "none"}
     for dimension in DIMENSIONS:
         problem = problems.get(name, dimension)
-        points = np.random.default_rng(0).uniform(problem.lower, problem.upper, (BATCH, dimension))
-        np.testing.assert_allclose(problem(points), FORMULAS[name](points), rtol=1e-9, atol=1e-9)
-        times = quickest(partial(problem, points), partial(FORMULAS[name], points), rounds=300)
-        result[str(dimension)] = [each / BATCH for each in times]
+        batches = np.random.default_rng(0).uniform(problem.lower, problem.upper, (BATCHES, BATCH, dimension))
+        np.testing.assert_allclose(problem(batches[0]), FORMULAS[name](batches[0]), rtol=1e-9, atol=1e-9)
+        times = quickest(on_each(problem, batches), on_each(FORMULAS[name], batches), rounds=60)
+        result[str(dimension)] = [each / (BATCH * BATCHES) for each in times]
     return result
 
 

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 
 def use_one_core() -> None:
@@ -20,6 +21,11 @@ def quickest(*jobs: Callable[[], object], rounds: int) -> list[float]:
             job()
             best[i] = min(best[i], time.perf_counter() - started)
     return best
+
+
+def on_each(function: Callable[[Any], object], batches: Iterable[Any]) -> Callable[[], object]:
+    """Many batches rather than one again and again, whose branches a processor learns by heart."""
+    return lambda: list(map(function, batches))
 
 
 def nanoseconds(seconds: float) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.compiled import call, entry
+from problems.compiled import call, entry, step
 from problems.definition import Definition, at
 from problems.errors import InputError
 from problems.maths import TRIGONOMETRIC_RANGE
@@ -26,6 +26,8 @@ from problems.memory import (
 )
 from problems.problem import Problem
 
+_WORTH_A_SECOND_CALL = 4096  # numbers that would otherwise be copied
+_PADDING = np.zeros(LANES)
 _SHIFT_MARGIN = 0.1  # of the box's width, kept between a shifted minimiser and the walls
 _SHIFT_GRAIN = 2.0**-20  # so that (1 + offset) − offset is exactly 1
 
@@ -36,9 +38,17 @@ class KernelData(Record):
     constants: Matrix
 
 
+@step
+def count_nan(values: Vector) -> int:
+    count = 0
+    for i in range(len(values)):
+        count += values[i] != values[i]
+    return count
+
+
 @cache
 def kernel(definition: Definition) -> int:
-    """The address of `batch` below, compiled for this definition."""
+    """The address of `batch` below, compiled for this definition. It returns how many values are NaN."""
     function = definition.function
 
     def batch(data: KernelData, address: int, count: int, stride: int, results: int) -> int:
@@ -46,14 +56,14 @@ def kernel(definition: Definition) -> int:
         offset, values = data.offset, values_of(points)
         for i in range(count):
             values[i] = function(points[i] - offset)
-        return 0
+        return count_nan(values)
 
     def batch_with_constants(data: KernelData, address: int, count: int, stride: int, results: int) -> int:
         points = matrix_at(address, count, len(data.offset), stride, results)
         offset, constants, values = data.offset, data.constants, values_of(points)
         for i in range(count):
             values[i] = function(points[i] - offset, constants)
-        return 0
+        return count_nan(values)
 
     chosen = batch_with_constants if definition.constants else batch
     chosen.__qualname__ = f"batch_{definition.name}"  # names its place in the disk cache
@@ -100,13 +110,16 @@ class BuiltInProblem(Problem):
             self.data._constants[:] = rows
 
     def _values(self, points: Any) -> Vector:
-        readable = np.empty(points.size + LANES)  # the kernel reads whole blocks of lanes
-        readable[: points.size].reshape(points.shape)[...] = points
-        readable[points.size :] = 0.0
-        values = np.empty(len(points))
-        places = address_of(readable), len(points), self.dimension, address_of(values)
-        call(kernel(self.definition), address_of(self.data), *places)
-        if np.isnan(values).any() and np.isfinite(points[np.isnan(values)]).all(axis=1).any():
+        points, values = np.ascontiguousarray(points), np.empty(len(points))
+        count, dimension = points.shape
+        # The kernel reads up to a block of lanes past a row's end, so the last rows go as a padded copy.
+        in_place = max(count - LANES, 0) if points.size > _WORTH_A_SECOND_CALL else 0
+        rest = np.concatenate((points[in_place:].ravel(), _PADDING))
+        batch, data, results = kernel(self.definition), address_of(self.data), address_of(values)
+        undefined = call(batch, data, address_of(rest), count - in_place, dimension, results + 8 * in_place)
+        if in_place:
+            undefined += call(batch, data, address_of(points), in_place, dimension, results)
+        if undefined and np.isfinite(points[np.isnan(values)]).all(axis=1).any():
             raise InputError(
                 f"{self.name} cannot be evaluated that far outside its box: it overflows, is undefined,"
                 f" or needs the sine of a number beyond ±{TRIGONOMETRIC_RANGE:g}."

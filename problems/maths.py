@@ -9,6 +9,7 @@ Each function takes numbers or vectors. In compiled code a whole expression beco
 | `sin_pi_squared` | all | 1e-15 relative |
 | `exp` | all; 0 below −708, where the true value is under 4e-308 | 3e-16 relative |
 | `log` | all | 5e-16 relative |
+| `tenth_root` | 0 to 1e280, NaN beyond | 5e-16 relative |
 """
 
 import math
@@ -22,6 +23,7 @@ from problems.compiled import call, entry, step
 from problems.memory import LANES, Vector, address_of, new_vector, padded, vector_at, vector_from
 
 TRIGONOMETRIC_RANGE = 1e12
+ROOT_RANGE = 1e280
 SCRATCH_LENGTH = 64
 
 
@@ -44,6 +46,10 @@ def exp(x: Any) -> Any:
 
 def log(x: Any) -> Any:
     return _apply(log, x)
+
+
+def tenth_root(x: Any) -> Any:
+    return _apply(tenth_root, x)
 
 
 def sqrt(x: Any) -> Any:

@@ -42,9 +42,12 @@ def vector_from(values: Any) -> Vector:
 
 def address_of(memory: Any) -> int:
     """Where a record or an array starts."""
-    return (
-        ctypes.addressof(memory) if isinstance(memory, Record) else int(memory.__array_interface__["data"][0])
-    )
+    if isinstance(memory, Record):
+        return ctypes.addressof(memory)
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(memory))  # several times quicker than asking NumPy
+    except (TypeError, ValueError):  # it is read-only, empty or has gaps
+        return int(memory.ctypes.data)
 
 
 def stride_of(points: Any) -> int:

@@ -9,13 +9,14 @@ from typing import Any
 from numba.core import cgutils, types
 from numba.extending import overload_method
 
+from lab.core.bounds import all_inside
 from lab.core.callbacks import RAISED, call_python, pass_on_exception
 from problems.compiled import call, step
 from problems.memory import LANES, address_of, indices_at, matrix_at, padded, stride_of, values_of, vector_at
 from problems.simd.binding import binds
 from problems.simd.jit import STEP_OPTIONS
-from problems.simd.kinds import MatrixType
-from problems.simd.lanes import WORD
+from problems.simd.kinds import VECTOR, MatrixType, lanes_of, positions_from, unpack
+from problems.simd.lanes import DOUBLE, WIDTH, WORD, Lanes, Variable, loop
 from problems.simd.records import RecordType
 
 
@@ -37,6 +38,22 @@ def _pass_on_exception(context: Any, builder: Any, signature: Any, arguments: An
     with builder.if_then(cgutils.true_bit):
         context.call_conv.return_exc(builder)
     return context.get_dummy_value()
+
+
+@binds(all_inside, lambda *_: types.boolean)
+def _all_inside(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Down the columns, a block of lanes at a time, so that the limits stay in registers."""
+    data, rows, columns, stride, _ = unpack(builder, arguments[0])
+    last = Lanes.splat(builder, builder.sitofp(columns, DOUBLE), WIDTH)
+    outside = Variable(last < 0.0)
+    with loop(builder, columns) as column:
+        lower, upper = (lanes_of(context, builder, VECTOR, limit, column, WIDTH) for limit in arguments[1:])
+        here = Variable(last < 0.0)
+        with loop(builder, rows, step=1) as row:
+            x = Lanes.load(builder, data, builder.add(builder.mul(row, stride), column), DOUBLE, WIDTH)
+            here.set(here.get() | ~((x >= lower) & (x <= upper)))
+        outside.set(outside.get() | (here.get() & (positions_from(builder, column, WIDTH) < last)))
+    return builder.not_(outside.get().any())
 
 
 @step

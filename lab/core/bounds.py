@@ -5,7 +5,7 @@ from enum import IntEnum
 from lab.core.state import State
 from problems.compiled import step
 from problems.maths import anywhere, clip, floor, where
-from problems.memory import Vector
+from problems.memory import Matrix, Vector
 
 
 class Rule(IntEnum):
@@ -14,6 +14,11 @@ class Rule(IntEnum):
     REFLECT = 2  # mirrored at the walls, as often as it takes
     WRAP = 3  # comes back in through the opposite wall
     MIDPOINT = 4  # halfway between where it came from and the wall
+
+
+def all_inside(points: Matrix, lower: Vector, upper: Vector) -> bool:
+    """A quick look at a whole batch, of one row or more."""
+    raise NotImplementedError("compiled code only")
 
 
 @step

@@ -2,7 +2,7 @@
 
 import math
 
-from lab.core.bounds import is_outside, repair, round_to_grid
+from lab.core.bounds import all_inside, is_outside, repair, round_to_grid
 from lab.core.callbacks import RAISED, call_python
 from lab.core.state import State
 from problems.compiled import call, step
@@ -21,10 +21,11 @@ def evaluate_rows(
     allowed = task._evaluation_limit - task.evaluations
     points = matrix_at(address, count, task.dimension, padded(task.dimension), results)[:allowed]
     origins = matrix_at(origins_at, count, task.dimension, origin_stride, 0)
-    for i in range(len(points)):
-        if is_outside(task, points[i]):
-            repair(task, points[i], origins[i])
-            task._repairs += 1
+    if len(points) < 2 or not all_inside(points, task.lower, task.upper):
+        for i in range(len(points)):
+            if is_outside(task, points[i]):
+                repair(task, points[i], origins[i])
+                task._repairs += 1
 
     staged = task.discrete or task._python_objective
     done = 0

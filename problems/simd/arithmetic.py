@@ -1,6 +1,5 @@
-"""Operators, functions and reductions on vectors, in compiled code."""
+"""Operators and functions on vectors, in compiled code."""
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +10,8 @@ from numba.extending import lower_builtin
 from problems import maths
 from problems.simd import elementary
 from problems.simd.binding import ANY_ARGUMENTS, binds, declare
-from problems.simd.kinds import OPERATIONS, ExpressionType, Sequence, lanes_of, length_of, pack, scalar_of
-from problems.simd.lanes import DOUBLE, WIDTH, Lanes, Variable, constant, loop
+from problems.simd.kinds import OPERATIONS, ExpressionType, Sequence, pack, scalar_of
+from problems.simd.lanes import Lanes
 
 _UNARY = ((Sequence,),)
 _BINARY = (
@@ -51,11 +50,11 @@ def _on_numbers(operation: Callable[..., Lanes]) -> Callable[..., Lanes]:
     return lambda *operands: operation(*(each.numbers() for each in operands))
 
 
-def _lesser(a: Lanes, b: Lanes) -> Lanes:
+def lesser(a: Lanes, b: Lanes) -> Lanes:
     return a.where(a < b, b)
 
 
-def _greater(a: Lanes, b: Lanes) -> Lanes:
+def greater(a: Lanes, b: Lanes) -> Lanes:
     return a.where(a > b, b)
 
 
@@ -72,9 +71,10 @@ _elementwise(maths.cos, elementary.cos)
 _elementwise(maths.sin_pi_squared, elementary.sin_pi_squared)
 _elementwise(maths.exp, elementary.exp)
 _elementwise(maths.log, elementary.log)
+_elementwise(maths.tenth_root, elementary.tenth_root)
 _elementwise(maths.sqrt, lambda x: x.call("sqrt"))
 _elementwise(maths.floor, lambda x: x.call("floor"))
-_elementwise(maths.clip, lambda x, low, high: _lesser(_greater(x, low), high))
+_elementwise(maths.clip, lambda x, low, high: lesser(greater(x, low), high))
 _elementwise(maths.where, lambda condition, chosen, other: chosen.where(condition, other))
 _elementwise(maths.positions, lambda x: x)  # `lanes_of` supplies these
 
@@ -100,32 +100,3 @@ declare(operator.pow, _power_type, literals=True)
 @lower_builtin(operator.pow, Sequence, types.IntegerLiteral)
 def _emit_power(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return pack(context, builder, signature.return_type, [arguments[0]])
-
-
-def _reduction(function: Callable[..., Any], combine: Callable[[Lanes, Lanes], Lanes], start: float) -> None:
-    is_test = function is maths.anywhere
-
-    @binds(function, lambda _: types.boolean if is_test else types.float64, (Sequence,))
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind, value = signature.args[0], arguments[0]
-        length = length_of(builder, kind, value)
-        # Each lane counts down the positions that are left to it, so that the padding is ignored.
-        everything = Lanes.splat(builder, builder.sitofp(length, DOUBLE), WIDTH)
-        left = Variable(everything - constant(builder, [float(lane) for lane in range(WIDTH)]))
-        neutral = constant(builder, [start] * WIDTH)
-        result = Variable(neutral > 0.0 if is_test else neutral)
-        with loop(builder, length) as at:
-            lanes, inside = lanes_of(context, builder, kind, value, at, WIDTH), left.get() > 0.0
-            if is_test:
-                result.set(combine(result.get(), lanes & inside))
-            else:
-                result.set(combine(result.get(), lanes.numbers()).where(inside, result.get()))
-            left.set(left.get() - float(WIDTH))
-        return result.get().any() if is_test else result.get().fold(combine)
-
-
-_reduction(maths.total, operator.add, 0.0)
-_reduction(maths.product, operator.mul, 1.0)
-_reduction(maths.smallest, _lesser, math.inf)
-_reduction(maths.largest, _greater, -math.inf)
-_reduction(maths.anywhere, operator.or_, 0.0)

@@ -1,11 +1,11 @@
-"""Branch-free sin, cos, exp and log on lanes. `problems.maths` states their errors and ranges.
+"""Branch-free elementary functions on lanes. `problems.maths` states their errors and ranges.
 
 Coefficients are Chebyshev fits (mpmath's `chebyfit`), lowest power first.
 """
 
 import math
 
-from problems.maths import TRIGONOMETRIC_RANGE
+from problems.maths import ROOT_RANGE, TRIGONOMETRIC_RANGE
 from problems.simd.lanes import Lanes
 
 # (sin r / r − 1) / r² and (cos r − 1) / r², in r², for |r| ≤ π/2
@@ -33,6 +33,14 @@ _LOG = (
     0.666666666666667, 0.39999999999899444, 0.2857142862600327, 0.22222211130259878,
     0.18182889455674947, 0.15331710618210773, 0.14616585424888623,
 )  # fmt: skip
+# ((1 + t)^0.1 − 1) / t, in t, for 1 + t in [√½, √2]
+_TENTH_ROOT = (
+    0.1, -0.04499999999999995, 0.02849999999999486, -0.020662500000023284,
+    0.016116750001424526, -0.013162012497795996, 0.011093696097287064, -0.009568313014004058,
+    0.008398860720065966, -0.007474987588202271, 0.0067272382965571234, -0.0061103227163042135,
+    0.005597768479779794, -0.005165596466088209, 0.0047417356391957575, -0.00430598984891943,
+    0.004243869993877696, -0.004763167950099532, 0.0043591630337397455, -0.0019188775256760561,
+)  # fmt: skip
 
 # What is left of π and ln 2 after their nearest doubles.
 _PI_REST = 1.2246467991473532e-16
@@ -40,6 +48,7 @@ _LN2, _LN2_REST = 0.6931471805599453, 2.3190468138462996e-17
 # Adding this rounds to an integer, and leaves that integer in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_HEADROOM = 2.0**60  # makes every subnormal number normal, and has the tenth root 2^6
 _EXP_LOWEST, _EXP_HIGHEST = -708.0, 709.782712893384
 
 
@@ -77,7 +86,7 @@ def exp(x: Lanes) -> Lanes:
     rounded = x.fma(1 / _LN2, _ROUNDER)
     k = rounded - _ROUNDER
     r = k.fma(-_LN2_REST, k.fma(-_LN2, x))
-    near_one = (r * r).fma(_polynomial(r, _EXP), r) + 1.0
+    near_one = _small_exp(r)
     # 2^k in two factors, because 2^1024 is no double.
     result = (near_one + near_one) * ((rounded.bits() + 1022) << 52).from_bits()
     return result.where(~too_low, 0.0).where(~too_high, math.inf)
@@ -92,13 +101,32 @@ def log(x: Lanes) -> Lanes:
 
 def positive_log(x: Lanes, doublings: Lanes | float = 0.0) -> Lanes:
     """log(x · 2^doublings) for a positive normal x."""
-    # Split x into m · 2^e with m in [√½, √2).
-    biased = (x.bits() + ((1023 << 52) - _SQRT_HALF_BITS)) >> 52
-    m = (x.bits() - ((biased - 1023) << 52)).from_bits()
-    e = (biased | x.like(2.0**52).bits()).from_bits() - (2.0**52 + 1023) + doublings
+    m, e = _split(x)
+    e = e + doublings
     s = (m - 1.0) / (m + 1.0)
     square = s * s
     return e.fma(_LN2, s.fma(2.0, (s * square).fma(_polynomial(square, _LOG), e * _LN2_REST)))
+
+
+def tenth_root(x: Lanes) -> Lanes:
+    """m^0.1 · 2^(e/10). The two factors do not wait for each other, as exp(log(x) / 10) would."""
+    m, e = _split(x * _HEADROOM)
+    rounded = e.fma(0.1, _ROUNDER)
+    tenths = (rounded - _ROUNDER).fma(-10.0, e)
+    scale = ((rounded.bits() + (1023 - 6)) << 52).from_bits()
+    root = (m - 1.0).fma(_polynomial(m - 1.0, _TENTH_ROOT), 1.0) * scale * _small_exp(tenths * (_LN2 / 10))
+    return root.where((x > 0.0) & (x <= ROOT_RANGE), x.where(x.compare("==", 0.0), math.nan))
+
+
+def _small_exp(r: Lanes) -> Lanes:
+    return (r * r).fma(_polynomial(r, _EXP), r) + 1.0
+
+
+def _split(x: Lanes) -> tuple[Lanes, Lanes]:
+    """m in [√½, √2) and e, with x = m · 2^e, for a positive normal x."""
+    biased = (x.bits() + ((1023 << 52) - _SQRT_HALF_BITS)) >> 52
+    m = (x.bits() - ((biased - 1023) << 52)).from_bits()
+    return m, (biased | x.like(2.0**52).bits()).from_bits() - (2.0**52 + 1023)
 
 
 def _reduce_by_pi(x: Lanes) -> tuple[Lanes, Lanes]:

@@ -16,7 +16,7 @@ from numba.core.registry import cpu_target
 from numba.extending import overload, overload_method
 
 from problems import compiled
-from problems.simd import arithmetic, indexing  # noqa: F401  (importing them registers their bindings)
+from problems.simd import arithmetic, indexing, reductions  # noqa: F401  (they register their bindings)
 from problems.simd.records import RecordType, record_type
 
 # No reference counts, and division by zero gives inf or NaN as in NumPy.

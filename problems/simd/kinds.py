@@ -99,10 +99,14 @@ def lanes_of(
     if kind.operation == "slice":
         return lanes_of(context, builder, kind.operands[0], members[0], builder.add(at, members[2]), width)
     if kind.operation == "positions":
-        first = Lanes.splat(builder, builder.sitofp(at, DOUBLE), width)
-        return first + constant(builder, [float(lane) for lane in range(width)])
+        return positions_from(builder, at, width)
     operands = zip(kind.operands, members, strict=True)
     return OPERATIONS[kind.operation](*(lanes_of(context, builder, *each, at, width) for each in operands))
+
+
+def positions_from(builder: ir.IRBuilder, at: ir.Value, width: int) -> Lanes:
+    first = Lanes.splat(builder, builder.sitofp(at, DOUBLE), width)
+    return first + constant(builder, [float(lane) for lane in range(width)])
 
 
 def scalar_of(context: Any, builder: ir.IRBuilder, kind: Any, value: ir.Value) -> Lanes:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from problems.definition import Definition, pairs
-from problems.maths import cos, exp, floor, log, product, sin, sin_pi_squared, sqrt, total
+from problems.maths import cos, exp, floor, product, sin, sin_pi_squared, sqrt, tenth_root, total
 from problems.memory import Matrix, Vector
 
 EXP_MINUS_FIFTH = 0.8187307530779818
@@ -60,8 +60,8 @@ def sine_envelope(x: Vector) -> float:
 
 def stretched_v(x: Vector) -> float:
     a, b = pairs(x)
-    tenth_root = exp(0.1 * log(a**2 + b**2))
-    return total(tenth_root**2 * sqrt(tenth_root) * (sin(50 * tenth_root) ** 2 + 1))
+    root = tenth_root(a**2 + b**2)
+    return total(root**2 * sqrt(root) * (1 + sin_pi_squared(50 / math.pi * root)))
 
 
 def ackley_one(x: Vector) -> float:

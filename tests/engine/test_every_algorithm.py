@@ -192,8 +192,8 @@ def test_discrete_results_lie_on_the_grid(name, problem_name):
 
 
 def test_it_gets_near_the_bottom_of_a_bowl(name):
-    result = minimize(problems.get("fx1", 4), algorithm=name, evaluations=20_000, seed=0)
-    assert "nfev: 20000" in repr(result)
+    result = minimize(problems.get("fx1", 4), algorithm=name, iterations=300, population=30, seed=0)
+    assert "nit: 300" in repr(result)
     assert result.fun < (1 if name == "random" else 0.1)
 
 

@@ -34,6 +34,7 @@ def worst_error(function, exact, arguments, relative):
         (maths.cos, mpmath.cos, ANGLES, False, 6e-16),
         (maths.sin_pi_squared, lambda x: mpmath.sinpi(x) ** 2, ANGLES[ANGLES % 1 != 0], True, 1e-15),
         (maths.exp, mpmath.exp, np.r_[RANDOM.uniform(-708, 709.78, 2000), WIDE[abs(WIDE) < 1]], True, 3e-16),
+        (maths.tenth_root, lambda x: mpmath.root(x, 10), POSITIVE[POSITIVE < 1e280], True, 5e-16),
         (maths.log, mpmath.log, POSITIVE, True, 5e-16),
     ],
 )  # fmt: skip
@@ -48,6 +49,7 @@ def test_special_values():
     )
     np.testing.assert_array_equal(maths.log([1, 0, -1, inf, nan]), [0, -inf, nan, inf, nan])
     np.testing.assert_array_equal(maths.sin_pi_squared([0, 3, -7, 1e300, inf]), [0, 0, 0, 0, nan])
+    np.testing.assert_array_equal(maths.tenth_root([0, 1, 1024, -1, 1e281, nan]), [0, 1, 2, nan, nan, nan])
     assert (maths.sin(0.0), maths.cos(0.0), maths.cos(1e-9)) == (0, 1, 1)
 
 
