@@ -21,7 +21,7 @@ class Scale(IntEnum):
 
 # fmt: off
 class Parameters(NamedTuple):
-    alpha: Annotated[float, Parameter("the size of the random step", 0, 1, symbol=r"\alpha")] = 0.5
+    alpha: Annotated[float, Parameter("the size of the random step", low=0, symbol=r"\alpha")] = 0.5
     beta0: Annotated[float, Parameter("the attractiveness at distance 0", low=0, symbol=r"\beta_0")] = 0.2
     gamma: Annotated[float, Parameter("the light absorption", low=0, symbol=r"\gamma")] = 1.0
     alpha_decay: Annotated[float, Parameter(

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -16,6 +17,7 @@ from numba.core.registry import cpu_target
 from numba.extending import overload, overload_method
 
 from problems import compiled
+from problems.errors import InputError
 from problems.simd import arithmetic, indexing, reductions  # noqa: F401  (they register their bindings)
 from problems.simd.records import RecordType, record_type
 
@@ -29,19 +31,34 @@ class _Cache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any], sources: tuple[Path, ...]) -> None:
         super().__init__(function)
-        # One index a CPU, so that processes which compile at once never share one for different code.
-        target = hashlib.sha256(repr(cpu_target.target_context.codegen().magic_tuple()).encode())
-        name = f"{self._impl.filename_base}-{target.hexdigest()[:8]}"
-        home = Path(inspect.getfile(function))
-        stamp = [_digest(each) for each in (Path(compiled.__file__).parent, home, *sources)]
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, stamp)
+        places = (Path(compiled.__file__).parent, Path(inspect.getfile(function)), *sources)
+        # CPU and sources are in the files' names, so that no race or crash can pair an index with other code.
+        target = _short_hash(cpu_target.target_context.codegen().magic_tuple())
+        self._family = f"{self._impl.filename_base}-{target}"
+        self._stem = f"{self._family}-{_short_hash([numba.__version__, *map(_digest, places)])}"
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, self._stem, None)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return str(signature), codegen.magic_tuple()
+        return str(signature)
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except (OSError, EOFError, pickle.UnpicklingError):  # cut short by a power cut, say
+            with suppress(OSError):
+                self.flush()
+            return None
 
     def save_overload(self, signature: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs a later compile, not this run
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # a full disk only costs a later compile
             super().save_overload(signature, data)
+            for file in Path(self._cache_path).glob(f"{self._family}-*"):
+                if not file.name.startswith(self._stem):
+                    file.unlink()
+
+
+def _short_hash(content: object) -> str:
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
 
 
 @cache
@@ -60,6 +77,8 @@ def _cache_for(function: Callable[..., Any], sources: tuple[Path, ...]) -> Any:
 
 
 def _register_steps() -> None:
+    if numba.config.DISABLE_JIT:
+        raise InputError("heurlab cannot work with NUMBA_DISABLE_JIT set. Unset that environment variable.")
     for module in compiled.binding_modules:
         import_module(module)
     while compiled.unregistered_steps:

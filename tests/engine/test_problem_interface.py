@@ -113,3 +113,19 @@ def test_users_constraints_and_steps():
     assert (never.success, never.feasible, never.x[0]) == (False, False, pytest.approx(1, abs=1e-3))
     with pytest.raises(InputError, match="no multiple"):
         Problem(sum, [(0.2, 0.8)], steps=1)
+
+
+def test_a_built_in_problem_takes_another_box_and_can_be_maximised():
+    problem = problems.get("sphere", 2, shift=1)
+    result = minimize(
+        problem, [(-1, 2)] * 2, algorithm="de", maximize=True, options={"bounds": "clip"}, seed=0
+    )
+    assert result.fun == max(problem([a, b]) for a in (-1, 2) for b in (-1, 2))
+    assert (problem.upper.tolist(), problem.optimum) == ([100, 100], 0)
+
+
+@pytest.mark.parametrize("dimension", [1, 3, 30])
+def test_a_large_batch_gives_the_values_of_its_points(dimension):
+    problem = problems.get("rastrigin", dimension)
+    points = np.random.default_rng(0).uniform(-30, 30, (5000, dimension))
+    assert problem(points).tolist() == [problem(x) for x in points]
