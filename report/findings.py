@@ -10,6 +10,7 @@ from typing import NamedTuple
 from report.model import Study
 from report.numbers import count, fixed, listing, p_value, plural
 from report.stats import Statistics
+from report.stats.budgets import EQUAL_WITHIN
 from report.stats.comparison import Comparison
 from report.stats.ranking import Ranking
 
@@ -175,18 +176,19 @@ def _records_against_lab3(study: Study, comparison: Comparison) -> Iterator[str]
 
 
 def _cost(statistics: Statistics) -> Iterator[str]:
-    spent = statistics.evaluations
     if statistics.unequal:
-        dearest, cheapest = max(spent, key=spent.__getitem__), min(spent, key=spent.__getitem__)
-        ratio = spent[dearest] / spent[cheapest]
         yield "The results above were not reached at equal cost."
-        if ratio >= 1.05:
-            frugal = [label for label, amount in spent.items() if amount == spent[cheapest]]
-            yield (
-                f"A run of {dearest} spends {count(spent[dearest])} evaluations, "
-                f"{fixed(ratio, int(ratio < 10))} "
-                f"times the {count(spent[cheapest])} of {_names(frugal)}."
-            )
+        usual = {label: n for label, n in statistics.evaluations.items() if label not in statistics.short}
+        for spent in (usual, statistics.evaluations):
+            most, least = max(spent.values(), default=1), min(spent.values(), default=1)
+            if (ratio := most / least) >= EQUAL_WITHIN:
+                frugal = [label for label, amount in spent.items() if amount == least]
+                yield (
+                    f"A run of {max(spent, key=spent.__getitem__)} spends {count(most)} evaluations, "
+                    f"{fixed(ratio, 1) if ratio < 10 else count(ratio)} times the {count(least)} of "
+                    f"{_names(frugal)}."
+                )
+                break
     if statistics.equal_note and len(statistics.final.algorithms) > 1:
         yield statistics.equal_note
 
@@ -203,9 +205,8 @@ def _subsets(comparison: Comparison) -> Iterator[str]:
     clauses = []
     for leaders, keys in led.items():
         kinds, sizes = [k for k in keys if k.endswith("modal")], [k[1:] for k in keys if k.startswith("d")]
-        places = [f"on the {listing(kinds)} problems"] * bool(kinds) + [f"at D = {listing(sizes, 6)}"] * bool(
-            sizes
-        )
+        places = [f"on the {listing(kinds)} problems"] if kinds else []
+        places += [f"at D = {listing(sizes, 6)}"] if sizes else []
         clauses.append(f"{leaders} {', and '.join(places)}")
     if clauses:
         yield f"The best mean rank goes to {'; to '.join(clauses[:6])}. This is a description, not a test."
@@ -226,8 +227,7 @@ def _limits(study: Study, comparison: Comparison) -> Iterator[str]:
     if summaries := list(dict.fromkeys(cell.algorithm for cell in study.cells if not len(cell.values))):
         yield (
             f"Results of {_names(summaries)} that came as summaries are ranked by their averages, "
-            "and left out "
-            "of the tests that need runs."
+            "and left out of the tests that need runs."
         )
     single = (c.algorithm for c in study.cells if len(c.values) == 1)
     if lonely := [label for label in dict.fromkeys(single) if not study.algorithm[label].deterministic]:

@@ -125,6 +125,9 @@ class Study:
     notices: tuple[str, ...] = ()
     gaps: tuple[Gap, ...] = ()
     sources: tuple[Source, ...] = ()
+    population: int | None = None
+    # By dimension: one population an iteration, or the budget if that is less.
+    usual_evaluations: Mapping[int, int] = field(default_factory=dict)
 
     @cached_property
     def labels(self) -> list[str]:

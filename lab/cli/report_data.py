@@ -11,6 +11,7 @@ import numpy as np
 
 from lab import algorithms
 from lab.cli.report_choices import Choices
+from lab.cli.report_parameters import describe_parameters
 from lab.experiment.records import ImportRecord, Run, Summary
 from lab.experiment.results import Results, open_results
 from lab.experiment.study import AlgorithmEntry, CellKey, ProblemEntry, Side, Study
@@ -45,9 +46,7 @@ def to_study(results: Results, choices: Choices) -> model.Study:
         name: describe_problem(name, study.problem(name), sizes) for name, sizes in dimensions.items()
     }
     return model.Study(
-        algorithms=tuple(
-            describe_algorithm(label, study.algorithm(label), sides.get(label, "lab4")) for label in labels
-        ),
+        algorithms=tuple(describe_algorithm(label, study, sides.get(label, "lab4")) for label in labels),
         problems=tuple(problems.values()),
         cells=cells,
         title=choices.title or study.title or DEFAULT_TITLE,
@@ -57,7 +56,14 @@ def to_study(results: Results, choices: Choices) -> model.Study:
         notices=tuple(_notices(results, cells, problems)),
         gaps=tuple(_gaps(results)),
         sources=tuple(map(_source, results.imports)),
+        population=study.population if study.cells else None,
+        usual_evaluations={size: _usual_evaluations(study, size) for size in study.dimensions},
     )
+
+
+def _usual_evaluations(study: Study, dimension: int) -> int:
+    limits = study.budget(dimension), study.iterations and study.iterations * study.population
+    return min(filter(None, limits), default=0)
 
 
 def _cells(results: Results) -> tuple[model.Cell, ...]:
@@ -96,30 +102,20 @@ def _history(histories: list[np.ndarray | None]) -> model.History | None:
     return model.History(grid, np.array(best))
 
 
-def describe_algorithm(label: str, entry: AlgorithmEntry | None, side: Side) -> model.Algorithm:
+def describe_algorithm(label: str, study: Study, side: Side) -> model.Algorithm:
+    entry = study.algorithm(label)
     if entry is None:
         text = "These results were obtained elsewhere, so nothing is known here of the code or its settings."
         return model.Algorithm(label, "Imported results", side, family="imported", introduction=text)
     ours = None if entry.code else algorithms.REGISTRY.get(entry.name)
-    known = {each.name: (each.help, each.symbol) for each in ours.parameters} if ours else {}
-    parameters = (model.Parameter(k, _value(v), *known.get(k, ())) for k, v in entry.options.items())
-    described = model.Algorithm(
-        label, side=side, parameters=tuple(parameters), deterministic=entry.deterministic
-    )
+    parameters = describe_parameters(entry, ours, study)
+    described = model.Algorithm(label, side=side, parameters=parameters, deterministic=entry.deterministic)
     if ours is None:
         return replace(described, description=_own_words(entry))
     title = next(each.title for each in algorithms.REGISTRY.values() if each.family == ours.family)
     return replace(
         described, title=title, family=ours.family, introduction=ours.introduction, variant=ours.variant
     )
-
-
-def _value(value: object) -> str:
-    if value is None:
-        return "not set"
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return trimmed(value, 12) if isinstance(value, float) else str(value)
 
 
 def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.Problem:

@@ -73,12 +73,12 @@ def ecdf_figures(study: Study) -> Iterator[Figure]:
                 WIDTH / columns - 32,
                 height - 28,
             )
-            panel = Panel(
-                canvas, *place, _evaluations([x[-1] for x, _ in curves.values()]), Scale(0, 1.05 * highest)
-            )
+            across = evaluation_axis(study, [x[-1] for x, _ in curves.values()])
+            panel = Panel(canvas, *place, across, Scale(0, 1.05 * highest))
             panel.frame(f"D = {dimension}, {plural(len(instances), 'problem')}", "share")
             for label, (x, share) in curves.items():
-                panel.curve(x, share, style_of(study, label))
+                on_axis = _is_on(across, x)
+                panel.curve(x[on_axis], share[on_axis], style_of(study, label))
         _close(canvas, top + math.ceil(len(shown) / columns) * height)
         yield Figure(
             "ecdf" if part == 1 else f"ecdf-{part}",
@@ -115,19 +115,25 @@ def _with_targets(study: Study, dimension: int) -> list[Instance]:
     return groups[max(groups, key=lambda labels: len(labels) * len(groups[labels]))] if groups else []
 
 
-def _evaluations(ends: list[float]) -> Scale:
-    return Scale(1.0 if min(ends) >= 100 else 0.0, math.log10(max(*ends, 10)) + 0.08, log=True)
+def evaluation_axis(study: Study, ends: list[float]) -> Scale:
+    """The first population is random in every algorithm, so the axis starts there if no curve is short."""
+    starts = [start for start in (study.population, 10) if start and 4 * start <= min(ends)]
+    return Scale(math.log10(starts[0]) if starts else 0.0, math.log10(max(*ends, 10)) + 0.08, log=True)
+
+
+def _is_on(across: Scale, evaluations: Floats) -> np.ndarray:
+    return evaluations >= round(10**across.low)
 
 
 def _convergence(
     canvas: Canvas, study: Study, instance: Instance, left: float, top: float, width: float, height: float
 ) -> None:
     histories = _histories(study, instance)
-    across = _evaluations([history.evaluations[-1] for history in histories.values()])
+    across = evaluation_axis(study, [history.evaluations[-1] for history in histories.values()])
     curves = {}
     for label, history in histories.items():
         quartiles = plotted(study, instance, quantiles(history.best, (0.25, 0.5, 0.75)))
-        shown = (history.evaluations >= 10**across.low) & np.isfinite(quartiles[1])
+        shown = _is_on(across, history.evaluations) & np.isfinite(quartiles[1])
         curves[label] = history.evaluations[shown], quartiles[:, shown]
     up = Scale.around(np.concatenate([quartiles.ravel() for _, quartiles in curves.values()]))
     margin = max(26, *(text_width(label, 6.5) + 5 for _, label in [(0, ""), *up.ticks(5)]))

@@ -2,12 +2,14 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, is_dataclass
 
 import numpy as np
 
 from report.model import Cell, Instance, Study
+from report.numbers import listing, plural
 from report.stats import budgets
 from report.stats.comparison import Comparison, compare
 from report.stats.rules import ALPHA, TIE
@@ -21,7 +23,8 @@ class Statistics:
     unequal: bool
     equal: Comparison | None  # at equal evaluations
     equal_budgets: dict[Instance, int]
-    equal_note: str | None  # why there is no such comparison
+    equal_note: str | None  # who is left out of that comparison, or why there is none
+    short: list[str]  # left out of it somewhere, for runs that end far too early
 
 
 def analyse(study: Study) -> Statistics:
@@ -29,17 +32,38 @@ def analyse(study: Study) -> Statistics:
         instance: {label: _sample(study, cell) for label, cell in cells.items()}
         for instance, cells in study.grid.items()
     }
-    spent, unequal = budgets.typical_evaluations(study), budgets.is_unequal(study)
-    counts, cut = budgets.at_equal_evaluations(study) if unequal else ({}, {})
-    if cut:
-        note = None
-    elif unequal or len(spent) < 2:
-        note = "There is no comparison at equal evaluations: it needs the histories of two algorithms."
-    else:
+    spent, grid = budgets.typical_evaluations(study), budgets.without_short_runs(study)
+    short = Counter(cell.algorithm for cell in study.cells if cell.algorithm not in grid[cell.instance])
+    counts, cut = budgets.at_equal_evaluations(study, grid) if budgets.is_unequal(grid) else ({}, {})
+    notes = [_short_note(study, short)] if short else []
+    if not cut and (budgets.is_unequal(grid) or len(spent) < 2):
+        notes.append("There is no comparison at equal evaluations: it needs the histories of two algorithms.")
+    elif not cut:
         whose = "All algorithms" if len(spent) == len(study.labels) else "The algorithms whose cost is known"
-        note = f"{whose} spent the same number of evaluations, to within 5%, so one comparison is enough."
+        notes.append(
+            f"{'The others' if short else whose} spent the same number of evaluations, to within 5%, so one "
+            "comparison is enough."
+        )
     return Statistics(
-        compare(study, samples), spent, unequal, compare(study, cut) if cut else None, counts, note
+        final=compare(study, samples),
+        evaluations=spent,
+        unequal=budgets.is_unequal(study.grid),
+        equal=compare(study, cut) if cut else None,
+        equal_budgets=counts,
+        equal_note=" ".join(notes) or None,
+        short=list(short),
+    )
+
+
+def _short_note(study: Study, short: Counter[str]) -> str:
+    cells = Counter(cell.algorithm for cell in study.cells)
+    names = [
+        label + f" (on {plural(count, 'instance')})" * (count < cells[label])
+        for label, count in short.items()
+    ]
+    return (
+        f"Runs of {listing(names, 5)} ended within half of the evaluations that the settings usually give. "
+        "They are not compared at equal evaluations, as that would cut all others just as short."
     )
 
 

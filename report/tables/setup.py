@@ -37,8 +37,19 @@ def problem_table(study: Study) -> Table:
         name = problem.name + " (shifted)" * problem.shifted
         box = problem.box or MISSING
         sizes = ", ".join(map(str, dimensions)) or MISSING
-        rows.append([str(problem.number or ""), name, kinds[problem.unimodal], box, sizes, _optima(problem)])
+        rows.append(
+            [
+                str(problem.number or ""),
+                name,
+                kinds[problem.unimodal],
+                box,
+                sizes,
+                _optima(problem, dimensions),
+            ]
+        )
     columns = [Column("No."), *(Column(text, True) for text in ("Problem", "Kind", "Box", "D", "Optimum"))]
+    if not any(problem.number for problem in study.problems):
+        columns, rows = columns[1:], [row[1:] for row in rows]
     return Table(
         "The problems. Where the optimum depends on D, it is given for each.", columns, [Group(rows)]
     )
@@ -99,9 +110,10 @@ def gap_table(study: Study) -> Table | None:
     return Table("What was asked for and has no result.", columns, [Group(rows)]) if rows else None
 
 
-def _optima(problem: Problem) -> Inline:
+def _optima(problem: Problem, dimensions: list[int]) -> Inline:
     if not problem.optima:
         return "unknown"
-    values = {dimension: trimmed(value) for dimension, value in sorted(problem.optima.items())}
-    text = ", ".join(values.values() if len(set(values.values())) > 1 else set(values.values()))
+    optima = problem.optima
+    values = [trimmed(optima[size]) if size in optima else "unknown" for size in dimensions or sorted(optima)]
+    text = ", ".join(values if len(set(values)) > 1 else values[:1])
     return text + " (best known)" * (not problem.optimum_proven)

@@ -13,7 +13,7 @@ from made_up_studies import cell, ladder, study_of, summary_cell
 from pytest import approx
 
 from report.documents import Documents
-from report.figures.convergence import reached
+from report.figures.convergence import evaluation_axis, reached
 from report.model import Gap, History, Instance
 
 LOW, HIGH = np.arange(10.0), np.arange(10.0) + 100
@@ -145,6 +145,48 @@ def test_equal_evaluations_can_reverse_the_order():
     assert list(statistics.equal.overall.mean_ranks) == ["cheap", "dear"]
     assert set(statistics.equal_budgets.values()) == {5012}  # the last count that both histories hold
     assert "132,350 evaluations, 26 times the 5,050 of cheap" in findings(documents)
+
+
+def spending(**evaluations):
+    cells = [cell(a, p, 2, LOW, evaluations=n) for a, n in evaluations.items() for p in PROBLEMS]
+    return study_of(cells, population=50, usual_evaluations={2: 5000})
+
+
+def test_short_runs_do_not_set_the_equal_budget():
+    documents = checked(spending(dear=132_350, usual=5050, tiny=104))
+    assert set(documents.statistics.equal_budgets.values()) == {5012}
+    assert documents.statistics.equal.algorithms == ["dear", "usual"]
+    assert documents.statistics.final.algorithms == ["dear", "usual", "tiny"]
+    assert "26 times the 5,050 of usual. Runs of tiny ended within half" in findings(documents)
+    assert "no histories" not in documents.html("")
+
+
+def test_runs_that_stop_early_are_left_out_only_where_they_do():
+    study = spending(dear=132_350, usual=5050)
+    cells = [cell("dear", PROBLEMS[0], 2, LOW, evaluations=200), *study.cells[1:]]
+    cells += [cell("other", p, 2, LOW, evaluations=10_000) for p in PROBLEMS]
+    documents = checked(study_of(cells, usual_evaluations={2: 5000}))
+    assert set(documents.statistics.equal_budgets.values()) == {5012}
+    assert "Runs of dear (on 1 instance) ended" in findings(documents)
+
+
+def test_short_runs_beside_equal_ones_or_beside_only_one():
+    documents = checked(spending(a=5050, b=5100, tiny=104))
+    assert documents.statistics.equal is None
+    assert "49 times the 104 of tiny" in findings(documents)
+    assert "The others spent the same number" in findings(documents)
+    assert set(checked(spending(a=5050, tiny=104)).statistics.equal_budgets.values()) == {100}
+
+
+@pytest.mark.parametrize(("shortest", "start"), [(5050, 50), (104, 10), (7, 1)])
+def test_convergence_starts_at_the_first_population_unless_a_curve_is_short(shortest, start):
+    assert 10 ** evaluation_axis(spending(a=shortest), [shortest, 132_350]).low == pytest.approx(start)
+
+
+def test_an_optimum_is_not_shown_for_a_dimension_that_has_none():
+    study = study_of([cell("a", "p", dimension, LOW) for dimension in (2, 10)])
+    study = replace(study, problems=(replace(study.problems[0], optima={10: 7.5}),))
+    assert "2, 10 & unknown, 7.5" in Documents(study).table_files()["problems.tex"]
 
 
 def test_equal_budgets_need_no_second_comparison():

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -15,9 +16,10 @@ from lab.cli.main import cli
 from lab.cli.report_choices import Choices
 from lab.core.text import read_text
 from lab.experiment.imported import Batch, add_imports
+from lab.experiment.planning import plan
 from lab.experiment.records import Failure, ImportRecord, Run, Summary
+from lab.experiment.request import make_request
 from lab.experiment.results import open_results
-from lab.experiment.study import AlgorithmEntry
 from problems import catalog
 from report.documents import Documents
 from report.write import write
@@ -163,13 +165,34 @@ def test_a_folder_without_results_is_refused(tmp_path):
     assert not (tmp_path / "absent").exists()
 
 
+def planned(**settings):
+    return plan(make_request(None, settings), Path()).setup.study
+
+
+@pytest.mark.parametrize(
+    ("label", "name", "problems", "dimensions", "shown"),
+    [
+        ("scout", "scouts", "sphere", "2", "12"),
+        ("harmony", "improvisations", "sphere", "2", "50"),
+        ("soma", "min_div", "sphere", "2", "off"),
+        ("ga", "mutation_rate", "sphere,step", "10,20,30", "0.1, 0.05, 0.03333"),
+        ("ga", "mutation_rate", "sphere", "1,2,3,4,5", "0.2 to 1"),
+        ("rco", "lower_bound", "pressure_vessel", "4", "6000"),
+    ],
+)
+def test_automatic_parameters_show_what_was_used(label, name, problems, dimensions, shown):
+    study = planned(algorithms=label, problems=problems, dimensions=dimensions)
+    described = report_data.describe_algorithm(label, study, "lab4")
+    assert {each.name: each.value for each in described.parameters}[name] == shown
+
+
 @pytest.fixture(scope="module")
 def whole_registry():
     """Every built-in algorithm and problem described, on made-up results."""
-    entries = [AlgorithmEntry(name, name, each.options({})) for name, each in algorithms.REGISTRY.items()]
+    study = planned(algorithms=list(algorithms.REGISTRY), problems="sphere", dimensions=2)
     return replace(
         ladder(["soma"], ["sphere"]),
-        algorithms=tuple(report_data.describe_algorithm(entry.label, entry, "lab4") for entry in entries),
+        algorithms=tuple(report_data.describe_algorithm(name, study, "lab4") for name in algorithms.REGISTRY),
         problems=tuple(report_data.describe_problem(name, None, {2, 10}) for name in catalog.DEFINITIONS),
     )
 
