@@ -49,9 +49,7 @@ _ERRORS_SHOWN = 5
     "--workers", type=click.IntRange(1, MAX_WORKERS), metavar="N", help="Processes. [default: all cores]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, at tcp://host:port.")
-@click.option(
-    "--out", metavar="DIR", type=click.Path(path_type=Path), help="The results folder. [default: results]"
-)
+@click.option("--out", metavar="DIR", type=click.Path(), help="The results folder. [default: results]")
 @click.option("--replace", is_flag=True, help="Set aside stored runs whose settings or code have changed.")
 @click.option("--dry-run", is_flag=True, help="Print the runs, evaluations and estimated time, and stop.")
 @click.option("--no-report", is_flag=True, help="Store the results only.")
@@ -86,7 +84,7 @@ def command(
         store = Store(folder)
         work = driver.survey(store, study, replace_stale=replace)
         _announce(study, [*planned.notes, *work.notes])
-        _print_estimate(study, work, store, workers)
+        _print_estimate(study, work, store, workers, with_report=not no_report)
         return
     with closing(driver.open_backend(workers, scheduler, notice)) as backend, locked(folder):
         store = Store(folder)
@@ -139,8 +137,10 @@ def _announce(study: Study, notes: Sequence[str]) -> None:
         notice(f"Note: {note}")
 
 
-def _print_estimate(study: Study, work: Work, store: Store, workers: int | None) -> None:
-    from lab.experiment.cost import CostModel
+def _print_estimate(
+    study: Study, work: Work, store: Store, workers: int | None, *, with_report: bool
+) -> None:
+    from lab.experiment.cost import CostModel, overhead
     from lab.experiment.execution import available_cores
     from lab.experiment.progress import duration
 
@@ -155,10 +155,8 @@ def _print_estimate(study: Study, work: Work, store: Store, workers: int | None)
     click.echo(f"Runs: {len(work.missing):,} to do, of {study.total_runs:,}")
     more = f", and those of {_count(uncounted, 'run')} that cannot be counted ahead" if uncounted else ""
     click.echo(f"Evaluations: {evaluations:,}{more}")
-    time_taken = f"about {duration(max(seconds / workers, longest))}" if cells else "none"
-    click.echo(
-        f"Estimated time: {time_taken} with {_count(workers, 'worker')}, without compiling and the report"
-    )
+    total = max(seconds / workers, longest) + overhead(work.study.total_runs, with_report=with_report)
+    click.echo(f"Estimated time: about {duration(total)} with {_count(workers, 'worker')}, without compiling")
     if not all(model.is_measured(cell) or study.is_built_in(cell.algorithm, cell.problem) for cell in cells):
         click.echo("The speed of your own code is a guess until it has stored runs: try --runs 1 first.")
 
@@ -166,7 +164,8 @@ def _print_estimate(study: Study, work: Work, store: Store, workers: int | None)
 def _print_ranking(study: Study, store: Store) -> None:
     from lab.experiment.ranking import rank
 
-    standings, problems = rank(study, store.runs.values())
+    ranking = rank(study, store.runs.values())
+    standings, problems = ranking.standings, ranking.problems
     if len(standings) < 2:
         return
     width = max(len("Algorithm"), *(len(standing.label) for standing in standings))
@@ -175,6 +174,10 @@ def _print_ranking(study: Study, store: Store) -> None:
     for each in standings:
         click.echo(
             f"  {each.label:<{width}}  {each.mean_rank:9.2f}  {each.best_on:7}  {each.evaluations:17,.0f}"
+        )
+    if ranking.instances_left_out:
+        click.echo(
+            f"  This leaves out {_count(ranking.instances_left_out, 'instance')} that some algorithms lack."
         )
 
 

@@ -12,6 +12,14 @@ _A_RUN = 2e-4
 _A_POINT = 5e-8
 _A_COORDINATE = 2.5e-9
 _A_POINT_IN_USERS_CODE = 2e-5
+_THE_START = 1.5
+_A_REPORT = 2.0
+_A_RUN_IN_THE_REPORT = 3e-4
+
+
+def overhead(runs: int, *, with_report: bool) -> float:
+    """The seconds of a command that more workers do not shorten, for a folder of so many runs."""
+    return _THE_START + (_A_REPORT + runs * _A_RUN_IN_THE_REPORT if with_report else 0.0)
 
 
 class CostModel:

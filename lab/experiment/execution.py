@@ -4,8 +4,7 @@ import os
 import queue
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -102,17 +101,3 @@ def build_commands(study: Study, folder: Path, labels: set[str]) -> None:
                 build_program(code.build, home)
                 built.add((code.build, home))
             find_program(code.command, home)
-
-
-def replay(
-    study: Study, folder: Path, keys: Iterable[RunKey], workers: int | None = None
-) -> Generator[Result, None, None]:
-    """Make these runs again, roughly in this order, without touching the folder.
-
-    Runs users' code if they need it. Closing the generator ends the workers.
-    """
-    keys = list(keys)
-    build_commands(study, folder, {key.algorithm for key in keys})
-    with closing(LocalPool(workers).results(Setup(study, folder.resolve()), keys)) as batches:
-        for batch in batches:
-            yield from batch

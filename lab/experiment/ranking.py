@@ -1,5 +1,6 @@
 """The short ranking with which `run` ends: the report's rule for mean ranks, without SciPy or tests."""
 
+import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -16,11 +17,18 @@ class Standing:
     label: str
     mean_rank: float
     best_on: int  # problems, shared first places included
-    evaluations: float  # the mean of a run
+    evaluations: float  # of a run: the median over instances, as in the report
 
 
-def rank(study: Study, runs: Iterable[Run]) -> tuple[list[Standing], int]:
-    """The study's algorithms, best first, and the number of problems on which all of them have runs.
+@dataclass(frozen=True)
+class Ranking:
+    standings: list[Standing]  # best first
+    problems: int
+    instances_left_out: int  # because some algorithm has no runs there
+
+
+def rank(study: Study, runs: Iterable[Run]) -> Ranking:
+    """The study's algorithms, on the instances where all of them have runs.
 
     They are ranked by median at each dimension; each problem then counts once, by its sum of ranks.
     """
@@ -38,7 +46,7 @@ def rank(study: Study, runs: Iterable[Run]) -> tuple[list[Standing], int]:
         entry = study.problem(name)
         instance = entry.at(dimension) if entry else None
         optimum = instance.optimum if instance else None
-        medians = [statistics.median(run.best for run in cells[label]) for label in labels]
+        medians = [_median(cells[label]) for label in labels]
         settled = [optimum if optimum is not None and abs(m - optimum) < TIE else m for m in medians]
         by_problem[name].append(_ranks(settled))
     rows = [_ranks([sum(column) for column in zip(*ranks, strict=True)]) for ranks in by_problem.values()]
@@ -47,11 +55,22 @@ def rank(study: Study, runs: Iterable[Run]) -> tuple[list[Standing], int]:
             label,
             statistics.fmean(row[column] for row in rows),
             sum(row[column] == min(row) for row in rows),
-            statistics.fmean(run.evaluations or 0 for cells in shared.values() for run in cells[label]),
+            statistics.median(
+                statistics.fmean(run.evaluations or 0 for run in cells[label])
+                for cells in places.values()
+                if label in cells
+            ),
         )
         for column, label in enumerate(labels if rows else ())
     ]
-    return sorted(standings, key=lambda standing: standing.mean_rank), len(rows)
+    standings.sort(key=lambda standing: standing.mean_rank)
+    return Ranking(standings, len(rows), len(places) - len(shared))
+
+
+def _median(runs: Sequence[Run]) -> float:
+    """An infeasible run comes behind every feasible one, whatever its penalty."""
+    median = statistics.median(math.inf if run.feasible is False else run.best for run in runs)
+    return math.inf if math.isnan(median) else median
 
 
 def _ranks(values: Sequence[float]) -> list[float]:

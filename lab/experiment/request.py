@@ -168,6 +168,8 @@ def _convert(key: str, value: Any, base: Path) -> Any:
                 )
             return float(value)
         case "out":
+            if value == "":
+                raise InputError("out is empty. Name a folder, or . for the current one.")
             return (
                 base / Path(value if isinstance(value, os.PathLike) else values.text(key, value)).expanduser()
             )

@@ -16,10 +16,7 @@ SMALL = (
 )
 
 OWN_CODE = '''\
-import os
 import random
-import time
-from pathlib import Path
 
 
 def search(task, tries=2):
@@ -32,14 +29,41 @@ def search(task, tries=2):
             task.evaluate(task.lower + random.random() * (task.upper - task.lower))
 
 
-def slow(task):
-    time.sleep(0.03)
-    search(task)
-
-
 def bowl(x):
     return float((x * x).sum())
 '''
+
+_GATED = """
+
+def gated(task):
+    import os, time
+
+    with open({arrivals!r}, "ab", buffering=0) as file:
+        file.write(b".")
+        ticket = file.tell()
+    while ticket > os.path.getsize({permits!r}):
+        time.sleep(0.01)
+    search(task)
+"""
+
+
+class Gate:
+    """Holds the algorithm `gated` within a run, so that no test races the study that it disturbs."""
+
+    def __init__(self, folder):
+        self._arrivals, self._permits = folder / "arrivals", folder / "permits"
+        self._arrivals.touch()
+        self.code = OWN_CODE + _GATED.format(arrivals=str(self._arrivals), permits=str(self._permits))
+        self.open()
+
+    def open(self):
+        self.close_after(100_000)
+
+    def close_after(self, runs):
+        self._permits.write_bytes(b"." * (self._arrivals.stat().st_size + runs))
+
+    def holds(self):
+        return self._arrivals.stat().st_size - self._permits.stat().st_size
 
 
 def heurlab(arguments):

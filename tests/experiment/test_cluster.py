@@ -6,13 +6,13 @@ from pathlib import Path
 
 import psutil
 import pytest
-from studies import OWN_CODE, SMALL, run, stored_runs, timeless, wait_until, write
+from studies import SMALL, Gate, run, timeless, wait_until, write
 
 from lab.experiment import cluster
 
 distributed = pytest.importorskip("distributed")
 
-STUDY = "--algorithms code/own.py:slow,de --problems sphere --dimensions 2 --runs 80 --iterations 3"
+STUDY = "--algorithms code/own.py:gated,de --problems sphere --dimensions 2 --runs 20 --iterations 3"
 
 
 @pytest.fixture(autouse=True)
@@ -34,25 +34,29 @@ def loopback(tmp_path_factory):
         yield made
 
 
-def test_a_worker_is_killed_and_the_results_are_those_of_a_local_study(loopback):
-    write("code/pause.py", "seconds = 0\n")
-    write("code/own.py", OWN_CODE.replace("0.03", "pause.seconds") + "import pause\n")
+def test_a_worker_is_killed_and_the_results_are_those_of_a_local_study(loopback, tmp_path):
+    gate = Gate(tmp_path)
+    write("code/helper.py", "")
+    write("code/own.py", gate.code + "import helper\n")
     run(STUDY, "local")
-    write("code/pause.py", "seconds = 0.03\n")
+    gate.close_after(3)
     victim = psutil.Process(next(iter(loopback.workers.values())).pid)
-    home, killed_at = Path.cwd(), []
+    killed = threading.Event()
 
     def sabotage():
-        wait_until(lambda: stored_runs(home / "results") >= 1)
-        (home / "code").rename(home / "gone")  # from now on the files can come only from the scheduler
-        victim.kill()
-        killed_at.append(stored_runs("results"))
+        try:
+            wait_until(lambda: gate.holds() == 2)  # both workers have a run in hand
+            (tmp_path / "code").rename(tmp_path / "gone")  # now the files can come only from the scheduler
+            victim.kill()
+            killed.set()
+        finally:
+            gate.open()
 
     thread = threading.Thread(target=sabotage, daemon=True)
     thread.start()
     run(f"{STUDY} --scheduler {loopback.scheduler_address}")
     thread.join()
-    assert killed_at[0] < 160
+    assert killed.is_set()
     assert timeless("results") == timeless("local")
 
 

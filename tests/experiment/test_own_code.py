@@ -58,29 +58,38 @@ def test_every_form_of_problem_and_a_project_that_moves():
     assert "made before helper.py changed" in run(f"--algorithms de --problems f2 {TINY}", "b/results").stderr
 
 
-def test_runs_that_raise_crash_or_hang_are_recorded_and_the_rest_go_on():
+def test_runs_that_raise_or_crash_are_recorded_and_the_rest_go_on():
     write(
         "bad.py",
         "import os, sys\n"
         "def raises(task):\n    print('noise')\n    return 1 / 0\n"
         "def exits(task):\n    sys.exit(3)\n"
         "def idles(task):\n    pass\n"
-        "def crashes(task):\n    os._exit(7)\n"
-        "def hangs(task):\n    while os.path.exists('trouble'):\n        pass\n"
-        "    task.evaluate(task.lower)\n",
+        "def crashes(task):\n    os._exit(7)\n",
     )
-    write("trouble", "")
-    names = ",".join(f"bad.py:{name}" for name in ("raises", "exits", "idles", "crashes", "hangs"))
-    settings = f"--problems sphere {TINY} --runs 1"
-    result = run(f"--algorithms {names},de {settings} --time-limit 2 --workers 2", status=1)
+    names = ",".join(f"bad.py:{name}" for name in ("raises", "exits", "idles", "crashes"))
+    result = run(f"--algorithms {names},de --problems sphere {TINY} --runs 1 --workers 2", status=1)
     assert {row["algorithm"]: row["error"] for row in rows("results", "failures.csv")} == {
         "raises": "bad.py, line 4 (`return 1 / 0`): ZeroDivisionError: division by zero",
         "exits": "bad.py, line 6 (`sys.exit(3)`): SystemExit: 3",
         "idles": "RuntimeError: idles ended without evaluating a point: it must call task.evaluate.",
         "crashes": "its process died twice (exit status 7)",
-        "hangs": "over the time limit of 2 s",
     }
-    assert "5 runs failed" in result.stderr
+    assert "4 runs failed" in result.stderr
+    assert [row["algorithm"] for row in rows("results")] == ["de"]
+
+
+def test_a_run_that_hangs_is_ended_and_tried_again_the_next_time():
+    write(
+        "bad.py",
+        "import os\n"
+        "def hangs(task):\n    while os.path.exists('trouble'):\n        pass\n"
+        "    task.evaluate(task.lower)\n",
+    )
+    write("trouble", "")
+    settings = f"--problems sphere {TINY} --runs 1"
+    run(f"--algorithms bad.py:hangs,de {settings} --time-limit 0.2", status=1)
+    assert [row["error"] for row in rows("results", "failures.csv")] == ["over the time limit of 0.2 s"]
     assert [row["algorithm"] for row in rows("results")] == ["de"]
     Path("trouble").unlink()
     run(f"--algorithms bad.py:hangs,de {settings}")

@@ -17,10 +17,10 @@ from studies import SMALL, rows, run, snapshot, write
 
 import problems
 from lab.experiment import histories
-from lab.experiment.execution import replay
 from lab.experiment.imported import Batch, add_imports
 from lab.experiment.records import ImportRecord, Run, Summary
 from lab.experiment.results import open_results
+from lab.experiment.runner import Runner
 from lab.experiment.summary import summarise
 from lab.experiment.tables import RUNS, format_point, parse_point
 from problems.errors import InputError
@@ -187,10 +187,9 @@ def test_the_runs_of_the_first_release_replay_bit_for_bit():
     """If this fails, a change has broken every student's stored results. Never write the folder anew."""
     results = open_results(GOLDEN / "results")
     golden = {row.key: row for row in results.rows if not row.imported}
-    built_in = [key for key in golden if results.study.is_built_in(key.algorithm, key.problem)]
-    for keys in (built_in, [key for key in golden if key not in built_in]):
-        again = list(replay(results.study, results.folder, keys, workers=1))
-        assert len(again) == len(keys) > 0
-        for row, history in again:
-            assert row._replace(seconds=0) == golden[row.key]._replace(seconds=0)
-            np.testing.assert_array_equal(histories.decode(history), results.histories[row.key])
+    assert {results.study.is_built_in(key.algorithm, key.problem) for key in golden} == {True, False}
+    runner = Runner(results.study, results.folder)
+    for key, stored in golden.items():
+        row, history = runner.result(key)
+        assert row._replace(seconds=0) == stored._replace(seconds=0)
+        np.testing.assert_array_equal(histories.decode(history), results.histories[key])

@@ -8,25 +8,30 @@ from pathlib import Path
 
 import psutil
 import pytest
-from studies import OWN_CODE, SMALL, rows, run, snapshot, start, stored_runs, timeless, wait_until, write
+from studies import SMALL, Gate, rows, run, snapshot, start, stored_runs, timeless, wait_until, write
 
 from lab.experiment import driver, store
 from lab.experiment.results import open_results
 
-SLOW = "--algorithms own.py:slow,de --problems sphere --dimensions 2 --runs 60 --population 8 --iterations 3"
+GATED = (
+    "--algorithms own.py:gated,de --problems sphere --dimensions 2 --runs 20 --population 8 --iterations 3"
+)
 
 
 @pytest.fixture(autouse=True)
-def _in_scratch(tmp_path, monkeypatch):
+def gate(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write("own.py", OWN_CODE)
+    made = Gate(tmp_path)
+    write("own.py", made.code)
+    yield made
+    made.open()
 
 
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     home = tmp_path_factory.mktemp("unbroken")
-    write(home / "own.py", OWN_CODE.replace("time.sleep(0.03)", "pass"))
-    run(SLOW.replace("own.py", (home / "own.py").as_posix()), home / "results")
+    write(home / "own.py", Gate(home).code)
+    run(GATED.replace("own.py", (home / "own.py").as_posix()), home / "results")
     return timeless(home / "results")
 
 
@@ -99,26 +104,28 @@ def test_somebody_elses_files_are_left_alone():
     assert "cannot write to own.py" in run(SMALL, "own.py", status=2).stderr
 
 
-def test_a_study_survives_being_killed_again_and_again(unbroken):
+def test_a_study_survives_being_killed_again_and_again(unbroken, gate):
     moments = (
-        lambda: Path("results").exists(),
-        lambda: stored_runs("results") >= 5,
-        lambda: stored_runs("results") >= 25,
+        (0, lambda: Path("results").exists()),
+        (5, lambda: stored_runs("results") >= 3),
+        (10, lambda: stored_runs("results") >= 10 and gate.holds() > 0),
     )
-    for moment in moments:
-        process = start(f"{SLOW} --workers 1")
+    for allowed, moment in moments:
+        gate.close_after(allowed)
+        process = start(f"{GATED} --workers 1")
         wait_until(moment)
         workers = psutil.Process(process.pid).children()
         process.kill()
         process.communicate(timeout=60)  # returns only once the workers have let go of stderr too
         wait_until(lambda workers=workers: not any(_is_alive(worker) for worker in workers))
         if Path("results/study.json").exists():
-            assert len(open_results("results").rows) == max(stored_runs("results"), 0) < 120
+            assert len(open_results("results").rows) == max(stored_runs("results"), 0) < 40
     saved = open_results("results").rows
     for name in ("runs.csv", "histories.csv"):  # as if the kill had come in the middle of a write
         with Path("results", name).open("a", encoding="utf-8") as file:
-            file.write("de,sphere,2,60,12\0\0\0\n")
-    run(SLOW)
+            file.write("de,sphere,2,20,12\0\0\0\n")
+    gate.open()
+    run(GATED)
     assert timeless("results") == unbroken
     assert set(saved) <= set(open_results("results").rows)
 
@@ -130,22 +137,25 @@ def _is_alive(process):
         return False
 
 
-def test_a_dead_worker_is_replaced_and_a_second_process_is_refused(unbroken):
-    process = start(f"{SLOW} --workers 1")
-    wait_until(lambda: stored_runs("results") >= 2)
+def test_a_dead_worker_is_replaced_and_a_second_process_is_refused(unbroken, gate):
+    gate.close_after(2)
+    process = start(f"{GATED} --workers 1")
+    wait_until(lambda: gate.holds() > 0)
     psutil.Process(process.pid).children()[0].kill()
-    assert "another heurlab process" in run(SLOW, status=2).stderr
+    assert "another heurlab process" in run(GATED, status=2).stderr
+    gate.open()
     process.communicate(timeout=120)
     assert process.returncode == 0
     assert timeless("results") == unbroken
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a signal to a process group")
-def test_ctrl_c_leaves_a_tidy_folder():
+def test_ctrl_c_leaves_a_tidy_folder(gate):
     def as_in_a_terminal():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    process = start(f"{SLOW} --runs 5000 --workers 2", start_new_session=True, preexec_fn=as_in_a_terminal)
+    gate.close_after(10)
+    process = start(f"{GATED} --runs 5000 --workers 2", start_new_session=True, preexec_fn=as_in_a_terminal)
     wait_until(lambda: stored_runs("results") >= 2)
     os.killpg(process.pid, signal.SIGINT)
     _, stderr = process.communicate(timeout=60)
@@ -156,7 +166,7 @@ def test_ctrl_c_leaves_a_tidy_folder():
     assert not results.unfinished
     assert results.summaries == results.stored_summaries() != []
     # The plan that was given up does not haunt a smaller one.
-    run(SLOW.replace("own.py:slow,", ""))
+    run(GATED.replace("own.py:gated,", ""))
     assert open_results("results").study.total_runs < 1000
 
 

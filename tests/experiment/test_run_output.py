@@ -10,7 +10,8 @@ from studies import SMALL, heurlab, write
 
 from lab.experiment import progress
 from lab.experiment.planning import plan
-from lab.experiment.records import Failure
+from lab.experiment.ranking import rank
+from lab.experiment.records import Failure, Run
 from lab.experiment.request import make_request
 
 
@@ -42,6 +43,15 @@ def test_the_closing_ranking_is_that_of_the_report():
     printed = {name: float(rank) for name, rank in re.findall(r"(?m)^  (\w+) +(\d\.\d\d) ", result.stdout)}
     assert printed == pytest.approx(statistics["final"]["rankings"]["overall"]["mean_ranks"], abs=0.005)
     assert str(Path("results/report/report.tex")) in result.stdout
+
+
+def test_the_closing_ranking_puts_infeasible_runs_last_and_counts_what_it_leaves_out():
+    request = make_request(None, {"algorithms": "soma,de", "problems": "sphere", "dimensions": "2,3,4"})
+    runs = [Run("soma", "sphere", 2, 1, 0, 1.0, evaluations=10, feasible=False)]
+    runs += [Run("de", "sphere", d, 1, 0, 9.0, evaluations=10**d, feasible=True) for d in (2, 3, 4)]
+    ranking = rank(plan(request, Path()).setup.study, runs)
+    assert [(each.label, each.evaluations) for each in ranking.standings] == [("de", 1000), ("soma", 10)]
+    assert (ranking.problems, ranking.instances_left_out) == (1, 2)
 
 
 def test_the_report_notes_a_gap_and_the_status_is_1():

@@ -168,6 +168,7 @@ def test_shift_moves_what_can_be_moved():
         ("--population 100000 --dimensions 10000 --runs 1", "too large"),
         ("--evaluations 1e13", "evaluations must be"),
         ("--seed -1", "seed must be"),
+        ("--out ''", "out is empty"),
         ("--time-limit 0", "time limit"),
         ("--time-limit nan", "finite"),
         ("--scheduler nonsense://", "tcp://host:8786"),
