@@ -77,13 +77,15 @@ def command(
 
     with contextlib.redirect_stdout(sys.stderr):  # what the student's code prints is not our verdict
         if problem and algorithm is None and not like:
-            from lab.grading.check_function import check_function
-            from lab.grading.check_subjects import program_subject, python_subject
+            from lab.grading.check_function import check_function, check_python_function
+            from lab.grading.check_subjects import program_subject
             from problems import catalog
 
             definition = catalog.find(problem)
-            subject = python_subject(subjects[0]) if words is None else program_subject(words)
-            verdict = check_function(definition, subject, subjects[0], chosen, seed)
+            if words is None:
+                verdict = check_python_function(definition, subjects[0], chosen, seed)
+            else:
+                verdict = check_function(definition, program_subject(words), subjects[0], chosen, seed)
         else:
             from lab.grading.check_algorithm import Trial, check_algorithm, load_contestants
 

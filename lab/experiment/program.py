@@ -35,9 +35,9 @@ class ProgramHung(ProgramError):
     """A failure that took its time."""
 
 
-def patience() -> float:
+def patience(usual: int = 60) -> float:
     """The seconds that a busy program may take between two evaluations."""
-    text = os.environ.get("HEURLAB_PROGRAM_TIMEOUT", "60")
+    text = os.environ.get("HEURLAB_PROGRAM_TIMEOUT", str(usual))
     with contextlib.suppress(ValueError):
         if 0 < float(text) < 1e9:
             return float(text)

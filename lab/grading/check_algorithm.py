@@ -1,6 +1,5 @@
 """A student's algorithm: does it keep the rules of a run, and does it behave like ours?"""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,7 @@ from lab.experiment.program import find_program
 from lab.experiment.protocol import command_algorithm
 from lab.grading.check_distribution import Pair, compare_distributions
 from lab.grading.check_findings import Check, Verdict
+from lab.grading.check_watchdog import Stalled, Watchdog, load_watched, watching
 from problems import Problem, catalog
 from problems.errors import InputError
 
@@ -58,7 +58,8 @@ class _WatchedTask(Task):
     refusals = 0  # evaluations asked for beyond the budget
     starts_outside = False
     not_finite = 0
-    ceiling = math.inf
+    ceiling: int
+    watchdog: Watchdog
 
     def evaluate(self, x: Any, origin: Any = None) -> Any:
         if self.evaluations > self.ceiling or self.refusals > 1_000:
@@ -69,6 +70,7 @@ class _WatchedTask(Task):
         except BudgetSpent:
             self.refusals += 1
             raise
+        self.watchdog.reset()
         self.not_finite += int((~np.isfinite(asked)).any(axis=-1).sum())
         self.starts_outside |= first and bool(((asked < self.lower) | (asked > self.upper)).any())
         return values
@@ -90,7 +92,7 @@ def load_contestants(
             )
         (ours if owner else own)[name] = value
     if isinstance(subject, str):
-        theirs = plugins.load_algorithm(subject)
+        theirs = plugins.as_algorithm(load_watched(subject), plugins.split_reference(subject)[1])
     else:
         find_program(subject, Path.cwd())
         theirs = command_algorithm(subject, Path.cwd(), " ".join(subject), parameters=own)
@@ -135,7 +137,7 @@ def _run(
     problem: Problem,
     trial: Trial,
     number: int,
-    task: Task | None = None,
+    task: _WatchedTask | None,
     **limits: Any,
 ) -> Outcome:
     algorithm, options = contestant
@@ -144,24 +146,31 @@ def _run(
         trial.seed, "ours" if algorithm.settings else "yours", problem.name, problem.dimension, number
     )
     try:
-        return run(
-            algorithm,
-            problem,
-            population=trial.population,
-            seed=seed,
-            options=options,
-            plain_task=task,
-            **limits,
-        )
-    except (Exception, SystemExit) as error:
+        algorithm.prepare()  # our compiling is not the student's time
+        problem.prepare()
+        with watching() as watchdog:
+            if task is not None:
+                task.ceiling, task.watchdog = trial.ceiling, watchdog
+            return run(
+                algorithm,
+                problem,
+                population=trial.population,
+                seed=seed,
+                options=options,
+                plain_task=task,
+                **limits,
+            )
+    except (Exception, SystemExit, Stalled) as error:
         raise _Crash(
             f"on {problem.name} at D = {problem.dimension}: {plugins.describe_error(error)}"
         ) from None
 
 
 def _sample(contestant: Contestant, problem: Problem, trial: Trial) -> list[Outcome]:
+    ours = contestant.algorithm.settings is not None
     return [
-        _run(contestant, problem, trial, number, iterations=trial.iterations) for number in range(trial.runs)
+        _run(contestant, problem, trial, n, None if ours else _WatchedTask(), iterations=trial.iterations)
+        for n in range(trial.runs)
     ]
 
 
@@ -176,7 +185,6 @@ def _rules(theirs: Contestant, trial: Trial) -> Iterator[Check]:
 
     def watched(number: int, **limits: int) -> tuple[Outcome, _WatchedTask]:
         task = _WatchedTask()
-        task.ceiling = trial.ceiling
         return _run(theirs, problem, trial, number, task, **limits), task
 
     outcomes, tasks = zip(

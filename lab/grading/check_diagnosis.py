@@ -67,8 +67,11 @@ def _causes(
         )
     if all(np.ptp(each.theirs) == 0 for each in comparisons):
         yield "constant", "yours gives the same value at every point", {}
-    if relation := _linear_relation(comparisons, [each.ours for each in comparisons], "ours"):
-        yield relation
+    linear = _linear_relation(comparisons, [each.ours for each in comparisons], "ours")
+    # A mirrored Schwefel is also ours times -1 plus an offset, so the plainer account goes first.
+    if linear and linear[0] != "factor and offset":
+        yield linear
+    mirror = None
     if definition.steps is None and definition.ceiling is None:
         mirrored = [each.problem(-each.points) for each in comparisons]
         if all(each.fits(values) for each, values in zip(comparisons, mirrored, strict=True)):
@@ -77,8 +80,11 @@ def _causes(
                 "yours is our mirror image: its value at x is ours at −x. Look for a wrong sign",
                 {},
             )
-        if relation := _linear_relation(comparisons, mirrored, "our mirror image (our value at −x)"):
-            yield "mirror", relation[1], relation[2]
+        mirror = _linear_relation(comparisons, mirrored, "our mirror image (our value at −x)")
+    if mirror and not (linear and mirror[0] == "factor and offset"):
+        yield "mirror", mirror[1], mirror[2]
+    if linear:
+        yield linear
     if all(each.fits(each.problem(each.points[:, ::-1])) for each in comparisons):
         yield (
             "reversed",

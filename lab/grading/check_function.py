@@ -7,7 +7,7 @@ import numpy as np
 
 from lab.grading.check_diagnosis import Comparison, diagnose
 from lab.grading.check_findings import Check, Verdict
-from lab.grading.check_subjects import Array, Subject, SubjectError, show_point
+from lab.grading.check_subjects import Array, Subject, SubjectError, load_function, python_subject, show_point
 from problems import Problem, catalog
 from problems.definition import Definition
 from problems.errors import InputError
@@ -21,6 +21,27 @@ _SINGLE_PRECISION = 2.0**-23
 _MOST_SHRINKING_STEPS = 12
 
 
+def check_python_function(
+    definition: Definition, reference: str, dimensions: Sequence[int] = (), seed: int = 0
+) -> Verdict:
+    """Code written for lists may fail on an array, or read it otherwise, as in `x[1:] + x[:1]`."""
+    function = load_function(reference)
+    verdict = check_function(definition, python_subject(function), reference, dimensions, seed)
+    if verdict.passed or any(check.details.get("hung") for check in verdict.checks):
+        return verdict
+    other = check_function(definition, python_subject(function, lists=True), reference, dimensions, seed)
+    if _merit(other) <= _merit(verdict):
+        return verdict
+    message = "it was given lists, as it goes wrong on NumPy arrays. For a study, begin it with x = list(x)."
+    return Verdict(other.subject, [*other.checks, Check("argument", "warn", message)])
+
+
+def _merit(verdict: Verdict) -> tuple[int, int]:
+    """At how many dimensions it gave values, and at how many the right ones."""
+    compared = [check for check in verdict.checks if "points" in check.details]
+    return len(compared), sum(check.status == "pass" for check in compared)
+
+
 def check_function(
     definition: Definition, subject: Subject, name: str, dimensions: Sequence[int] = (), seed: int = 0
 ) -> Verdict:
@@ -30,7 +51,7 @@ def check_function(
     sizes = (
         [definition.fixed_dimension] if definition.fixed_dimension else sorted(set(dimensions or DIMENSIONS))
     )
-    checks, comparisons = [], []
+    checks, comparisons, last_cause = [], [], None
     for size in (size for size in sizes if not definition.refusal(size)):
         problem = catalog.get(definition.name, size)
         try:
@@ -38,7 +59,11 @@ def check_function(
                 _compare(problem, subject, _points(problem, np.random.default_rng([seed, size])))
             )
         except SubjectError as error:
-            checks.append(Check(f"D = {size}", "fail", str(error), {"dimension": size}))
+            message = "the same error." if error.cause == last_cause else str(error)
+            checks.append(Check(f"D = {size}", "fail", message, {"dimension": size, "hung": error.hung}))
+            last_cause = error.cause
+            if error.hung:
+                break
         else:
             checks.append(_summarise(comparisons[-1]))
 

@@ -1,7 +1,7 @@
 """A student's function, in Python or as a program, behind one call: points in, values out."""
 
 import contextlib
-import sys
+import inspect
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lab.experiment import plugins
-from lab.experiment.program import Program, ProgramError, patience, printable
+from lab.experiment.program import Program, ProgramError, ProgramHung, patience, printable
+from lab.grading.check_watchdog import Stalled, load_watched, watching
 from problems import checks
 from problems.errors import InputError
 
@@ -23,20 +24,35 @@ _MOST_BYTES_A_VALUE = 1_000
 class SubjectError(Exception):
     """The student's function gave no value."""
 
+    def __init__(self, cause: str, x: Array | None = None, *, hung: bool = False) -> None:
+        super().__init__(cause if x is None else f"at x = {show_point(x)}: {cause}")
+        self.cause = cause
+        self.hung = hung
 
-def python_subject(reference: str) -> Subject:
-    function: Any = plugins.load_object(reference)
-    if not callable(function):
-        raise InputError(f"{reference} is not a function. Name one that takes a point and returns its value.")
 
+def load_function(reference: str) -> Callable[[Any], Any]:
+    function: Callable[[Any], Any] = load_watched(reference)
+    try:
+        with contextlib.suppress(ValueError):  # a function written in C may have no signature
+            inspect.signature(function).bind(None)
+    except TypeError:
+        raise InputError(
+            f"{reference} must be a function of one argument, the point x, whose dimension is len(x)."
+        ) from None
+    return function
+
+
+def python_subject(function: Callable[[Any], Any], *, lists: bool = False) -> Subject:
     def values(points: Array) -> Array:
         found = []
-        for x in points:
-            try:
-                with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
-                    found.append(checks.one_value(function(x.copy())))
-            except (Exception, SystemExit) as error:
-                raise SubjectError(f"at x = {show_point(x)}: {plugins.describe_error(error)}") from None
+        with watching() as watchdog, np.errstate(all="ignore"):
+            for x in points:
+                watchdog.reset()
+                try:
+                    found.append(checks.one_value(function(x.tolist() if lists else x.copy())))
+                except (Exception, SystemExit, Stalled) as error:
+                    cause = plugins.describe_error(error)
+                    raise SubjectError(cause, x, hung=isinstance(error, Stalled)) from None
         return np.array(found, dtype=float)
 
     return values
@@ -49,7 +65,7 @@ def program_subject(command: Sequence[str]) -> Subject:
         try:
             lines = _output(command, points).splitlines()
         except ProgramError as error:
-            raise SubjectError(str(error)) from None
+            raise SubjectError(str(error), hung=isinstance(error, ProgramHung)) from None
         found = []
         for line in filter(None, map(str.strip, lines)):
             try:
@@ -80,7 +96,7 @@ def _output(command: Sequence[str], points: Array) -> str:
             if len(output) > _MOST_BYTES_A_VALUE * (len(points) + 100):
                 raise ProgramError(f"{program.name} goes on printing. It must stop at the end of its input.")
         if data is None:
-            raise ProgramError(f"{program.name} did not end within {patience():g} s of the end of its input.")
+            raise ProgramHung(f"{program.name} did not end within {patience():g} s of the end of its input.")
         if failure := program.failure():
             raise ProgramError(failure)
     return output.decode("utf-8-sig", errors="replace")

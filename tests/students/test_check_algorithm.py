@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from lab.cli.main import cli
+from lab.experiment import plugins
 from lab.grading.check_distribution import holm, mann_whitney
 
 SOMA = """
@@ -103,6 +104,22 @@ def test_a_built_in_seed_is_noticed(check):
 
 def test_an_error_points_at_the_students_line(check):
     assert "mine.py, line 11" in check("points[first]", "points[first + 99]")["runs"]["message"]
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "while True: abs(1)",
+        "while True: task.next_iteration()",
+        "try:\n        while True: abs(1)\n    except: pass\n    while True: abs(1)",
+    ],
+)
+def test_a_loop_that_never_evaluates_is_stopped(check, monkeypatch, loop):
+    monkeypatch.setattr("lab.grading.check_algorithm.load_watched", plugins.load_object)
+    monkeypatch.setenv("HEURLAB_PROGRAM_TIMEOUT", "0.1")
+    checks = check("rng = task.rng", loop)
+    assert troubles(checks) == {"runs": "fail"}
+    assert "mine.py, line" in checks["runs"]["message"] and "endless loop" in checks["runs"]["message"]
 
 
 def test_statistics_by_hand():

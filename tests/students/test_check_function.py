@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from lab.cli.main import cli
+from lab.experiment import plugins
 
 RIGHT = {
     "schwefel": "418.9829 * D - sum(v * sin(sqrt(abs(v))) for v in x)",
@@ -79,7 +80,8 @@ def test_a_rana_without_square_roots(check):
         ("sphere", "sum(x * x) / D", "factor", "1/D"),
         ("rana", f"-{RIGHT['rana']}", "factor", "sign is flipped"),
         ("rastrigin", "2 * D * sum(v * v - 10 * cos(2 * pi * v) for v in x)", "factor and offset", "2·D"),
-        ("schwefel", RIGHT["schwefel"].replace("D - ", "D + "), "factor and offset", "times -1"),
+        ("schwefel", RIGHT["schwefel"].replace("D - ", "D + "), "mirror", "wrong sign"),
+        ("schwefel", "sum(v * sin(sqrt(abs(v))) for v in x)", "mirror", "-418.9829·D"),
         ("rosenbrock", RIGHT["rosenbrock"].replace("pairs", "zip(-x, -x[1:])"), "mirror", "−x"),
         ("rosenbrock", RIGHT["rosenbrock"].replace("a, b", "b, a"), "reversed", "reverse order"),
         ("sphere", "sum(x[:-1] ** 2)", "unused coordinate", "last"),
@@ -108,6 +110,41 @@ def test_a_mistake_that_shows_only_in_large_sizes_and_far_out(check):
 
 def test_a_rough_constant_is_not_rounding(check):
     check("rastrigin", RIGHT["rastrigin"].replace("pi", "3.14"), status=1)
+
+
+@pytest.mark.parametrize(
+    ("expression", "status"),
+    [
+        ("sum(v * v for v in x) if x else 0", 0),
+        ("sum(v * v for v in x + x) / 2", 0),
+        ("sum(v * v for v in x + [1]) if x else 0", 1),
+    ],
+)
+def test_a_function_written_for_lists(check, expression, status):
+    checks = check("sphere", expression, status=status)
+    assert checks["argument"]["status"] == "warn"
+    assert not status or checks["cause"]["details"]["offsets"] == pytest.approx([1] * 7)
+
+
+def test_a_function_that_also_wants_the_dimension_is_told_so(tmp_path):
+    (tmp_path / "mine.py").write_text("def f(x, d): pass", encoding="utf-8")
+    result = CliRunner().invoke(cli, ["check", "--problem", "sphere", "--function", f"{tmp_path}/mine.py:f"])
+    assert (result.exit_code, "len(x)" in result.stderr) == (2, True)
+
+
+def test_an_endless_loop_is_stopped_once(check, monkeypatch):
+    monkeypatch.setattr("lab.grading.check_subjects.load_watched", plugins.load_object)
+    monkeypatch.setenv("HEURLAB_PROGRAM_TIMEOUT", "0.1")
+    checks = check("sphere", "0", before="while True: x += 0", status=1)
+    assert list(checks) == ["D = 1"]
+    assert "mine.py, line 4" in checks["D = 1"]["message"] and "endless loop" in checks["D = 1"]["message"]
+
+
+def test_a_file_that_loops_as_it_loads(tmp_path, monkeypatch):
+    monkeypatch.setenv("HEURLAB_PROGRAM_TIMEOUT", "0.1")
+    (tmp_path / "mine.py").write_text("while True: f = sum([])", encoding="utf-8")
+    result = CliRunner().invoke(cli, ["check", "--problem", "sphere", "--function", f"{tmp_path}/mine.py:f"])
+    assert (result.exit_code, "__main__" in result.stderr) == (2, True)
 
 
 def test_an_error_points_at_the_students_line(check):

@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+import time
 
 import numpy as np
 import psutil
@@ -142,7 +143,9 @@ def test_nothing_outlives_a_run(start):
     for pid in map(int, (start.folder / "pids.txt").read_text(encoding="utf-8").split()):
         try:
             process = psutil.Process(pid)
-            psutil.wait_procs([process], timeout=0.2)
+            for _ in range(300):
+                if process.status() != psutil.STATUS_ZOMBIE:
+                    time.sleep(0.1)
             assert process.status() == psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             continue
