@@ -17,7 +17,10 @@ from typing import IO, NamedTuple
 from problems.errors import InputError
 
 _TAR_SUFFIXES = (".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
-_CLUTTER = {"__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__", ".git", ".venv", "venv"}
+_CLUTTER = {
+    "__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__", ".git", ".venv", "venv",
+    "site-packages", "node_modules", ".ipynb_checkpoints",
+}  # fmt: skip
 _DAMAGE = (
     zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, UnicodeError, ValueError,
 )  # fmt: skip
@@ -156,7 +159,13 @@ def _inside(name: str, start: list[str] | None = None) -> list[str] | None:
 
 
 def _zip_members(archive: zipfile.ZipFile, source: str) -> Iterator[_Member]:
-    for info in archive.infolist():
+    paths = [(info, _inside(zip_name(info)) or []) for info in archive.infolist()]
+    environments = {tuple(parts[:-1]) for _, parts in paths if parts[-1:] == ["pyvenv.cfg"]}
+    for info, parts in paths:
+        # An environment zipped along with the work would use up the allowance, and its links lead out.
+        folders = (tuple(parts[:depth]) for depth in range(1, min(len(parts), _DEEPEST)))
+        if any(map(is_clutter, parts)) or not environments.isdisjoint(folders):
+            continue
         mode = info.external_attr >> 16
         if info.flag_bits & _ENCRYPTED:
             raise ArchiveError(f"{source} needs a password. Make the zip again without one.")

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lab.core.text import spreadsheet_safe
+from lab.grading.csv_table import read_table, write_table
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade
-from lab.grading.sheets import read_sheet, student_key, write_sheet
-from lab.grading.submissions import Submission
+from lab.grading.submissions import Submission, student_key
 from problems.errors import InputError
 from problems.naming import fold
 
@@ -38,21 +38,21 @@ class Roster:
 
 
 def read_roster(path: Path) -> Roster:
-    sheet = read_sheet(
+    table = read_table(
         path,
         lambda names: "id" in names and bool(names & {"student", "lastname"}),
         "the columns 'Student' and 'ID'. In Canvas, export the gradebook",
     )
-    places = [sheet.column(name) for name in (*_COLUMNS, "LastName", "FirstName")]
+    places = [table.column(name) for name in (*_COLUMNS, "LastName", "FirstName")]
     students = []
-    for line, row in sheet.rows:
+    for line, row in table.rows:
         name, user_id, *rest, last, first = ("" if place is None else row[place] for place in places)
         if not user_id:
             continue  # the rows that describe the assignments
         if not student_key(user_id).isdecimal():
             raise InputError(f"{path}, line {line}: the ID {user_id!r} is not Canvas's. Export it again.")
         students.append((name or f"{last}, {first}".strip(", "), student_key(user_id), *rest))
-    return Roster(list(dict.fromkeys(students)), sheet.header)
+    return Roster(list(dict.fromkeys(students)), table.header)
 
 
 def write_gradebook(path: Path, grades: Sequence[Grade], rubric: Rubric, roster: Roster | None) -> None:
@@ -65,4 +65,4 @@ def write_gradebook(path: Path, grades: Sequence[Grade], rubric: Rubric, roster:
             known = submission.student if submission.from_canvas and submission.student.isdecimal() else ""
             cells = (roster and roster.find(submission)) or (submission.name, known, "", "", "")
             rows.append([*map(spreadsheet_safe, cells), f"{grade.total:.2f}"])
-    write_sheet(path, rows, mark=False)
+    write_table(path, rows, mark=False)

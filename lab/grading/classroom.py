@@ -17,9 +17,8 @@ from lab.grading.marks import Marks, extend_marks, read_marks
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
 from lab.grading.settings import Settings
-from lab.grading.sheets import student_key
 from lab.grading.similarity import Fingerprint, Match, fingerprint, matches
-from lab.grading.submissions import Submission, find_submissions
+from lab.grading.submissions import Submission, find_submissions, student_key
 from lab.grading.verify_derived import RenderTables
 from problems.errors import InputError
 

@@ -1,12 +1,15 @@
 """What an instructor reads to mark the explanation and the analysis. Nothing here runs or compiles."""
 
+import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 import lab
 from lab.core.text import read_text
+from lab.experiment import manifest
 from lab.grading.archives import files_in
 from problems.errors import InputError
 
@@ -17,6 +20,7 @@ SOURCE_SUFFIXES = frozenset(
     }
 )  # fmt: skip
 _DOCUMENT_SUFFIXES = frozenset({".md", ".rst", ".txt", ".docx", ".odt"})
+_NOT_SOURCES = {"__pycache__", "node_modules", "build", "dist", "target", "site-packages"}
 _LARGEST_TEXT = 2**20
 _MOST_SOURCE_BYTES = 2**23
 
@@ -99,8 +103,23 @@ def split_comments(text: str, suffix: str) -> tuple[str, str]:
     return re.sub(f"(?P<comment>{comment})|{_STRING}", take, text), "\n".join(comments)
 
 
-def source_files(folder: Path) -> list[Path]:
-    return [path for path in files_in(folder) if path.suffix.lower() in SOURCE_SUFFIXES]
+def project_files(top: Path, out: Path | None = None) -> Iterator[Path]:
+    """Plain files, but not hidden ones, environments, build output, results or the folder `out`."""
+    for parent, folders, names in os.walk(top):
+        here = Path(parent)
+        folders[:] = [
+            name
+            for name in folders
+            if not (
+                name.startswith(".")
+                or name in _NOT_SOURCES
+                or name.endswith(".egg-info")
+                or here / name == out
+            )
+            and not any((here / name / mark).exists() for mark in (manifest.FILE, "pyvenv.cfg", "conda-meta"))
+        ]
+        paths = (here / name for name in names if not name.startswith("."))
+        yield from (path for path in paths if path.is_file() and not path.is_symlink())
 
 
 @cache
@@ -113,7 +132,7 @@ def shipped_files() -> list[Path]:
         folders += ["examples", "tests", "benchmarks", "docs"]
         loose = [path for path in root.iterdir() if path.is_file()]
     kinds = SOURCE_SUFFIXES | _DOCUMENT_SUFFIXES
-    found = [path for folder in folders for path in files_in(root / folder)]
+    found = [path for folder in folders for path in project_files(root / folder)]
     return [path for path in found + loose if path.suffix.lower() in kinds]
 
 
@@ -133,9 +152,8 @@ def own_files(root: Path) -> list[Path]:
         wanted = path.suffix.lower() in SOURCE_SUFFIXES or _is_document(path)
         if wanted and size < _MOST_SOURCE_BYTES and not any(map(path.is_relative_to, theirs)):
             size += min(path.stat().st_size, _LARGEST_TEXT)
-            if path.suffix.lower() in (".docx", ".odt") or text_of(path).strip() not in _shipped_texts() | {
-                ""
-            }:
+            text = text_of(path).strip()
+            if path.suffix.lower() in (".docx", ".odt") or (text and text not in _shipped_texts()):
                 found.append(path)
     return found
 

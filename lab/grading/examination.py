@@ -71,7 +71,7 @@ def _inspect(
     own = own_files(root)
     results = None
     try:
-        results = find_results(root, "the submission", remarks)
+        results = find_results(root, "The submission", remarks)
     finally:  # the instructor marks by hand what has no results, so the evidence is needed either way
         found.evidence = gather(root, own, results)
         found.evidence.remarks += remarks

@@ -21,8 +21,7 @@ from lab.grading.marks import Marks
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
 from lab.grading.settings import Settings
-from lab.grading.sheets import student_key
-from lab.grading.submissions import Submission, Upload
+from lab.grading.submissions import Submission, Upload, student_key
 from lab.grading.verify_derived import RenderTables
 from problems.errors import InputError
 

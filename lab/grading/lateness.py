@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from dateutil import parser
 
+from lab.grading.csv_table import read_table
 from lab.grading.rubric import Late
-from lab.grading.sheets import read_sheet, student_key
-from lab.grading.submissions import Submission
+from lab.grading.submissions import Submission, student_key
 from problems.errors import InputError
 from problems.naming import fold
 
@@ -86,16 +86,16 @@ def read_schedule(rules: Late, deadline: str | None = None, times: Path | None =
 
 def read_times(path: Path, zone: tzinfo | None = None) -> dict[str, datetime]:
     """The last submission time of each student, by `student_key`."""
-    sheet = read_sheet(
+    table = read_table(
         path,
         lambda names: all(names & set(map(fold, group)) for group in (_WHO, _WHEN)),
         "the columns 'student' and 'submitted_at'",
     )
-    who, when, clock = sheet.column(*_WHO), sheet.column(*_WHEN), sheet.column("time")
+    who, when, clock = table.column(*_WHO), table.column(*_WHEN), table.column("time")
     assert who is not None and when is not None
     entries = [
         (line, row[who], row[when] if clock in (None, when) else f"{row[when]} {row[clock or 0]}")
-        for line, row in sheet.rows
+        for line, row in table.rows
         if row[when]
     ]
     day_first = _day_first([text for _, _, text in entries])

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lab.core.text import spreadsheet_safe
+from lab.experiment.importing.numbers import number
+from lab.experiment.importing.sheets import clean
+from lab.grading.csv_table import Table, read_table, write_table
 from lab.grading.rubric import RESERVED, Rubric
-from lab.grading.sheets import Sheet, number, read_sheet, student_key, write_sheet
-from lab.grading.submissions import Submission
+from lab.grading.submissions import Submission, student_key
 from problems.errors import InputError
 from problems.naming import closest, fold
 
@@ -23,10 +25,10 @@ def read_marks(path: Path, rubric: Rubric) -> tuple[dict[str, Marks], list[str]]
     """Each student's entries by `student_key`, and remarks on columns that were not used."""
     if not path.exists():
         return {}, []
-    sheet = _read(path)
-    columns = {name: sheet.column(name) for name in (*RESERVED, *rubric.criteria)}
+    table = _read(path)
+    columns = {name: table.column(name) for name in (*RESERVED, *rubric.criteria)}
     marks: dict[str, Marks] = {}
-    for line, row in sheet.rows:
+    for line, row in table.rows:
         cells = {name: "" if index is None else row[index] for name, index in columns.items()}
         place = f"{path}, line {line}"
         key = student_key(cells["student"])
@@ -45,46 +47,44 @@ def read_marks(path: Path, rubric: Rubric) -> tuple[dict[str, Marks], list[str]]
     remarks = [
         f"The column {name!r} of {path.name} is not in the rubric and does not count."
         + (f" Did you mean '{guess}'?" if (guess := closest(name, columns)) else "")
-        for index, name in enumerate(sheet.header)
-        if index not in columns.values() and any(row[index] for _, row in sheet.rows)
+        for index, name in enumerate(table.header)
+        if index not in columns.values() and any(row[index] for _, row in table.rows)
     ]
-    if sheet.guessed_encoding:
+    if table.guessed_encoding:
         remarks.append(
-            f"{path.name} was read as {sheet.guessed_encoding}. If comments look wrong, save it as UTF-8."
+            f"{path.name} was read as {table.guessed_encoding}. If comments look wrong, save it as UTF-8."
         )
     return marks, remarks
 
 
 def extend_marks(path: Path, rubric: Rubric, submissions: Sequence[Submission]) -> None:
     """Add an empty row for each new student and a column for each new criterion. Every entry stays."""
-    sheet = _read(path) if path.exists() else Sheet(path, [], [], ",")
+    table = _read(path) if path.exists() else Table(path, [], [], ",")
     wanted = ("student", "name", *rubric.criteria, "late_days", "comment")
-    added = [name for name in wanted if sheet.column(name) is None]
-    header = sheet.header + added
+    added = [name for name in wanted if table.column(name) is None]
+    header = table.header + added
     keys = [fold(name) for name in header]
-    rows = [row[: len(sheet.header)] + [""] * len(added) for _, row in sheet.rows]
+    rows = [row[: len(table.header)] + [""] * len(added) for _, row in table.rows]
     present = {student_key(row[keys.index("student")]) for row in rows}
     for submission in submissions:
         if student_key(submission.student) not in present:
             known = {"student": submission.student, "name": submission.name}
             rows.append([known.get(key, "") for key in keys])
-    if added or len(rows) > len(sheet.rows):
-        if sheet.guessed_encoding:  # were the guess wrong, the comments could not be recovered
+    if added or len(rows) > len(table.rows):
+        if table.guessed_encoding:  # were the guess wrong, the comments could not be recovered
             path.with_suffix(".original.csv").write_bytes(path.read_bytes())
-        write_sheet(
-            path, [header, *([spreadsheet_safe(cell) for cell in row] for row in rows)], sheet.separator
+        write_table(
+            path, [header, *([spreadsheet_safe(cell) for cell in row] for row in rows)], table.separator
         )
 
 
-def _read(path: Path) -> Sheet:
-    return read_sheet(path, lambda names: "student" in names, "the column 'student'")
+def _read(path: Path) -> Table:
+    return read_table(path, lambda names: "student" in names, "the column 'student'")
 
 
 def _amount(text: str, most: float, place: str) -> float:
-    try:
-        value = number(text)
-    except ValueError:
-        value = -1
-    if not 0 <= value <= most:
+    plain = clean(text)
+    value = number(plain, "comma" if "," in plain else "point")  # no mark runs to thousands
+    if value is None or not 0 <= value <= most:
         raise InputError(f"{place} is {text!r}. Enter a number from 0 to {most:g}, or leave the cell empty.")
     return value

@@ -19,8 +19,8 @@ from lab.grading.archives import (
     unpack,
     zip_name,
 )
-from lab.grading.sheets import student_key
 from problems.errors import InputError
+from problems.naming import fold
 
 # Canvas: name[_LATE]_userid_attachmentid_filename. It takes `_digits_` out of names, so the first match is
 # right. Anonymous grading has anon_CODE for name and id; a typed or linked entry has no attachment.
@@ -59,6 +59,12 @@ class Submission:
         plain = f"{self.name}_{self.student}" if self.name != self.student else self.student
         safe = re.sub(r"[^\w-]", "_", plain)[:60]
         return safe if safe == plain else f"{safe}_{zlib.crc32(plain.encode('utf-8', 'replace')):08x}"
+
+
+def student_key(text: str) -> str:
+    """One key for the spellings of a student's id or name. Spreadsheets turn 0017 into 17 or 17.0."""
+    digits = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text.strip())
+    return digits[1] if digits else fold(text) or text.strip()
 
 
 def canvas_name(filename: str) -> CanvasName | None:

@@ -13,7 +13,7 @@ from lab.experiment import manifest, sources
 from lab.experiment.results import Results
 from lab.experiment.store import DATA_FILES
 from lab.experiment.study import Code
-from lab.grading.evidence import SOURCE_SUFFIXES, analysis_prose
+from lab.grading.evidence import SOURCE_SUFFIXES, analysis_prose, project_files
 from problems.errors import InputError
 
 _PROJECT_SUFFIXES = SOURCE_SUFFIXES | {
@@ -28,7 +28,6 @@ _PROJECT_SUFFIXES = SOURCE_SUFFIXES | {
     ".css",
 }
 _BUILD_FILES = {"makefile", "pom.xml", "build.gradle", "go.mod"}
-_NOT_SOURCES = {"__pycache__", "node_modules", "build", "dist", "target", "site-packages"}
 _GENERAL_FOLDERS = {"Desktop", "Documents", "Downloads"}
 _TEX_LEFTOVERS = {".aux", ".log", ".out", ".toc", ".fls", ".fdb_latexmk", ".gz", ".zip"}
 _MOST_SOURCE_FILES = 2_000
@@ -36,7 +35,7 @@ _MOST_SOURCE_BYTES = 200_000_000
 
 
 @dataclass(frozen=True)
-class Submission:
+class HandIn:
     archive: Path
     pdf: Path | None
     sources: list[str]  # as named in the archive, without the results folder's files
@@ -62,7 +61,7 @@ def file_stem(name: str) -> str:
 
 def write_submission(
     results: Results, pdf: Path | None, out: Path, stem: str, included: Sequence[Path] = ()
-) -> Submission:
+) -> HandIn:
     folder = results.folder.resolve()
     own = _own_files(results, included, out.resolve())
     packed = [*own, *_result_files(folder, with_pdf=pdf is not None)]
@@ -92,7 +91,7 @@ def write_submission(
             f"{results.folder / 'report' / 'overleaf.zip'} on Overleaf "
             "and hand in that PDF." + (f" {copy} is from an earlier submission." if copy.exists() else "")
         )
-    return Submission(archive, copy if pdf else None, [p.relative_to(root).as_posix() for p in own], warnings)
+    return HandIn(archive, copy if pdf else None, [p.relative_to(root).as_posix() for p in own], warnings)
 
 
 def _codes(results: Results) -> Iterator[tuple[str, Code]]:
@@ -111,19 +110,19 @@ def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Pa
     if (folder.parent / "run_experiments.py").exists():  # the lab was run from a clone of heurlab
         projects.add(folder.parent)
         for package in sources.OUR_PACKAGES:
-            files.update(_walk(folder.parent / package, out))
+            files.update(project_files(folder.parent / package, out))
     projects = {project for project in projects if not _is_general(project)}
     for path in included:
         if not path.exists():
             raise InputError(f"--include {path}: there is no such file or folder.")
         if path.is_dir():
-            files.update(_walk(path.resolve(), out))
+            files.update(project_files(path.resolve(), out))
         else:
             files.add(path.parent.resolve() / path.name)
     for project in projects:
         files.update(
             path
-            for path in _walk(project, out)
+            for path in project_files(project, out)
             if path.suffix.lower() in _PROJECT_SUFFIXES or path.name.lower() in _BUILD_FILES
         )
     if len(files) > _MOST_SOURCE_FILES or sum(path.stat().st_size for path in files) > _MOST_SOURCE_BYTES:
@@ -140,29 +139,10 @@ def _is_general(folder: Path) -> bool:
     return folder.name in _GENERAL_FOLDERS or any(path.is_relative_to(folder) for path in general)
 
 
-def _walk(top: Path, out: Path) -> Iterator[Path]:
-    """Plain files, but not hidden ones, environments, build output, results or earlier submissions."""
-    for parent, folders, names in os.walk(top):
-        here = Path(parent)
-        folders[:] = [
-            name
-            for name in folders
-            if not (
-                name.startswith(".")
-                or name in _NOT_SOURCES
-                or name.endswith(".egg-info")
-                or here / name == out
-            )
-            and not any((here / name / mark).exists() for mark in (manifest.FILE, "pyvenv.cfg", "conda-meta"))
-        ]
-        paths = (here / name for name in names if not name.startswith("."))
-        yield from (path for path in paths if path.is_file() and not path.is_symlink())
-
-
 def _result_files(folder: Path, *, with_pdf: bool) -> Iterator[Path]:
     yield from (folder / name for name in DATA_FILES if (folder / name).is_file())
     stale = {"report-outdated.pdf"} if with_pdf else {"report-outdated.pdf", "report.pdf"}
-    for path in sorted(_walk(folder / "report", folder)):
+    for path in sorted(project_files(folder / "report")):
         if path.suffix not in _TEX_LEFTOVERS and path.name not in stale:
             yield path
 

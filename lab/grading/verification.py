@@ -12,7 +12,7 @@ from lab.core.text import read_text
 from lab.experiment import manifest, sources
 from lab.experiment.limits import MAX_MANIFEST_BYTES
 from lab.experiment.results import Results, open_results
-from lab.grading.archives import Allowance, unpack
+from lab.grading.archives import Allowance, is_archive, unpack
 from lab.grading.evidence import text_of
 from lab.grading.findings import Verification
 from lab.grading.settings import Settings
@@ -29,6 +29,9 @@ def verify(
     source: Path, settings: Settings, render: RenderTables, progress: Progress | None = None
 ) -> Verification:
     """Verify a results folder, a project that holds one, or an archive of either."""
+    if source.is_file() and not is_archive(source) and (source.parent / manifest.FILE).is_file():
+        raise InputError(f"{source} is only one file of a results folder. Give the folder, {source.parent}.")
+    passed_over: list[str] = []
     with tempfile.TemporaryDirectory(prefix="heurlab-") as name:
         root = Path(name).resolve() / "submission"
         if (source / manifest.FILE).is_file():
@@ -36,10 +39,12 @@ def verify(
         else:
             upload = Upload(source.resolve(), source.name if source.suffix else f"{source.name}.zip")
             remarks = lay_out(Submission("", "", uploads=[upload]), root, Path(name))
-            folder = find_results(root, str(source), remarks)
+            folder = find_results(root, str(source), passed_over)
         found = verify_folder(folder, root, settings, render, progress)
-        found.notes += remarks
-        return found
+    found.notes += remarks
+    for remark in passed_over:
+        found.leave("folders", f"{remark} Verify each by itself, or use `heurlab grade` for a class.")
+    return found
 
 
 def find_results(root: Path, name: str, remarks: list[str]) -> Path:
@@ -58,7 +63,7 @@ def find_results(root: Path, name: str, remarks: list[str]) -> Path:
     chosen = max(folders, key=weight)
     if len(folders) > 1:
         remarks.append(
-            f"Of {len(folders)} results folders, {chosen.relative_to(root).as_posix()} was verified."
+            f"Of {len(folders)} results folders, only {chosen.relative_to(root).as_posix()} was verified."
         )
     return chosen
 
@@ -123,11 +128,10 @@ def _list_imports(results: Results, found: Verification) -> None:
     runs = Counter(row.algorithm for row in results.rows if row.imported)
     cells = Counter(summary.algorithm for record in results.imports for summary in record.summaries)
     for label in runs | cells:
-        parts = [f"{runs[label]:,} runs"] * bool(runs[label]) + [f"{cells[label]:,} summaries"] * bool(
-            cells[label]
-        )
+        counts = {"run": runs[label], "summary row": cells[label]}
+        what = " and ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
         kind = "lab3" if results.sides.get(label) == "lab3" else "imported"
-        found.leave(kind, f"{label}: {' and '.join(parts)} were imported, and cannot be replayed.")
+        found.leave(kind, f"{label}: {what} came from an import, which cannot be replayed.")
 
 
 def _explain_versions(results: Results, root: Path, found: Verification) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lab.core import machine_code
 from lab.experiment.execution import build_commands
 from lab.experiment.plugins import describe_error
 from lab.experiment.records import Failure
@@ -21,6 +22,7 @@ def main() -> None:
     study, folder, keys, points, seconds = pickle.loads(Path("request").read_bytes())
     runner = Runner(study, folder)
     # The clock for one step starts with the file of events, so our own compiling comes before it.
+    machine_code.shared_layer()
     for label in {key.algorithm for key in keys if study.algorithm(key.algorithm).code is None}:
         runner.algorithm(label).prepare()
     for name, dimension in {key[1:3] for key in keys if study.problem(key.problem).code is None}:

@@ -55,6 +55,14 @@ def test_nothing_is_ever_written_outside(tmp_path_factory, parts, separator):
     assert len(files_in(target)) == len(files_in(root)) - 1 == expected
 
 
+@pytest.mark.parametrize("name", ["env", ".venv"])
+def test_an_environment_zipped_with_the_work_is_left_out(tmp_path, name):
+    members = {f"lab/{name}/lib/{number}.py": "x" for number in range(9)}
+    members |= {f"lab/{name}/pyvenv.cfg": "", link(f"lab/{name}/bin/python"): "/usr/bin/python3"}
+    unpack(make_zip(tmp_path / "a.zip", members | {"lab/mine.py": "x"}), tmp_path / "a", Allowance(files=5))
+    assert names_in(tmp_path / "a") == ["lab/mine.py"]
+
+
 def test_a_link_out_is_refused_and_a_link_within_is_left_out(tmp_path):
     with pytest.raises(ArchiveError, match=r"link 'runs.csv', which leads out"):
         unpack(make_zip(tmp_path / "a.zip", {link("runs.csv"): "../a.zip"}), tmp_path / "a")

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,8 @@ from made_up_class import SEARCH, edit_csv, edit_json, forge, heurlab, make_proj
 import lab
 from lab.experiment.store import Store
 from lab.experiment.study import RunKey
-from lab.grading.evidence import analysis_prose, own_files
+from lab.grading.confined import run_confined
+from lab.grading.evidence import analysis_prose, own_files, shipped_files
 from lab.grading.similarity import Fingerprint, fingerprint, matches
 
 ANALYSIS = (
@@ -81,13 +83,21 @@ def course(projects, tmp_path_factory):
     def grade(out, *options):
         result = heurlab(
             *("grade", root / "submissions.zip", "--out", out, "--deadline", "2016-11-21", "--json"),
-            *("--times", root / "times.csv", "--run-code", "--run-limit", 2, "--workers", 1, *options),
+            *("--times", root / "times.csv", "--run-code", "--workers", 1, *options),
         )
         assert result.exit_code == 0, result.stderr
         book = json.loads(result.stdout)
         return book | {"students": {student["name"]: student for student in book["students"]}}
 
-    return root / "grades", grade(root / "grades"), grade
+    def hurry_the_loop(command, scratch, limits, progress):
+        """Only the endless loop gets a short clock, so that a slow machine fails nobody else."""
+        if "while True" in (scratch / "copy/mine.py").read_text(encoding="utf-8"):
+            limits = replace(limits, step_seconds=0.2)
+        return run_confined(command, scratch, limits, progress)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lab.grading.verify_own_code.run_confined", hurry_the_loop)
+        return root / "grades", grade(root / "grades"), grade
 
 
 @pytest.fixture
@@ -128,7 +138,7 @@ def test_each_kind_of_submission_gets_its_outcome(course, name, executes, result
     ("name", "words"),
     [
         ("crashing", "mine.py, line 2 (`return 1 / 0`): ZeroDivisionError"),
-        ("looping", "a run did not end within 2 s"),
+        ("looping", "a run did not end within 30 s"),
         ("forged", "de on sphere at D = 3, run 1: best is"),
         ("corrupt", "lab4.zip is damaged"),
         ("escaping", "leads out"),
@@ -230,6 +240,15 @@ def test_scaffolding_and_heurlabs_source_are_no_sign_of_copying(tmp_path):
     prints = dict.fromkeys("ab", fingerprint(own_files(tmp_path)))
     assert len(own_files(tmp_path)) == 2
     assert matches(prints, Fingerprint()) == []
+
+
+def test_environments_in_a_clone_are_not_read_as_heurlabs_source(tmp_path, monkeypatch):
+    names = ("run_experiments.py", "lab/a.py", "benchmarks/.peers/b.py", "tests/e/pyvenv.cfg", "tests/e/c.py")
+    for name in names:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    monkeypatch.setattr(lab, "__file__", str(tmp_path / "lab/__init__.py"))
+    assert {path.name for path in shipped_files.__wrapped__()} == {"run_experiments.py", "a.py"}
 
 
 def test_starter_code_is_no_sign_of_copying(projects):

@@ -272,7 +272,7 @@ def test_imported_runs_are_listed_apart(results, tmp_path):
     write_tables(results)
     found = verified(results)
     assert (found["ok"], found["counts"]["imported"]) == (True, 3)
-    assert "old: 3 runs were imported" in found["unverified"][0]["message"]
+    assert "old: 3 runs came from an import" in found["unverified"][0]["message"]
 
 
 def test_what_is_no_results_folder_is_bad_input(results, tmp_path):
@@ -285,6 +285,17 @@ def test_what_is_no_results_folder_is_bad_input(results, tmp_path):
     ):
         result = heurlab("verify", source)
         assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_a_single_file_is_sent_to_its_folder(results):
+    result = heurlab("verify", results / "runs.csv")
+    assert (result.exit_code, f"Give the folder, {results}." in result.stderr) == (2, True)
+
+
+def test_other_results_folders_are_listed_as_not_verified(original, tmp_path):
+    for name in "ab":
+        shutil.copytree(original, tmp_path / "class" / name)
+    assert kinds(verified(tmp_path / "class")["unverified"]) == {"scope", "folders"}
 
 
 def test_own_code_runs_only_when_told_to_and_in_a_copy(project, tmp_path):

@@ -1,9 +1,7 @@
-"""Read and write CSV files that pass through spreadsheets."""
+"""The instructor's CSV files, which have a known header and pass through spreadsheets."""
 
 import csv
 import io
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +15,7 @@ _MOST_TITLE_LINES = 20
 
 
 @dataclass
-class Sheet:
+class Table:
     path: Path
     header: list[str]
     rows: list[tuple[int, list[str]]]  # each with its line number, and at least as long as the header
@@ -35,7 +33,7 @@ class Sheet:
         return None
 
 
-def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -> Sheet:
+def read_table(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -> Table:
     """The table whose folded column names satisfy `is_header`, below any title and without blank rows."""
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
         raise InputError(f"{path} is a workbook. Save it as CSV.")
@@ -44,26 +42,13 @@ def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -
         for separator in _SEPARATORS:
             cells = next(csv.reader([line[: 2**16]], delimiter=separator, skipinitialspace=True), [])
             if len(cells) > 1 and is_header({fold(cell) for cell in cells}):
-                sheet = _parse(path, text, skipped + len(text) - len(text.lstrip("\n")), separator)
-                sheet.guessed_encoding = encoding if guessed else None
-                return sheet
+                table = _parse(path, text, skipped + len(text) - len(text.lstrip("\n")), separator)
+                table.guessed_encoding = encoding if guessed else None
+                return table
     raise InputError(f"{path} has no header row with {wanted}.")
 
 
-def number(text: str) -> float:
-    """A number with a decimal point or a decimal comma. Raises ValueError."""
-    if "_" in text:
-        raise ValueError(text)
-    return float(unicodedata.normalize("NFKC", text).replace(",", ".").replace("−", "-"))
-
-
-def student_key(text: str) -> str:
-    """One key for the spellings of a student's id or name. Spreadsheets turn 0017 into 17 or 17.0."""
-    digits = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text.strip())
-    return digits[1] if digits else fold(text) or text.strip()
-
-
-def write_sheet(
+def write_table(
     path: Path, rows: Iterable[Sequence[object]], separator: str = ",", mark: bool = True
 ) -> None:
     """Replace the file in one step. The byte-order mark makes Excel read it as UTF-8."""
@@ -74,7 +59,7 @@ def write_sheet(
     partial.replace(path)
 
 
-def _parse(path: Path, text: str, skipped: int, separator: str) -> Sheet:
+def _parse(path: Path, text: str, skipped: int, separator: str) -> Table:
     lines = (f"{line}\n" for line in text.split("\n")[skipped:])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows = []
@@ -91,4 +76,4 @@ def _parse(path: Path, text: str, skipped: int, separator: str) -> Sheet:
                 rows.append((skipped + reader.line_num, cells + [""] * (len(header) - len(cells))))
     except csv.Error as error:
         raise InputError(f"{path}, line {skipped + reader.line_num}: {error}. Check its quotes.") from None
-    return Sheet(path, header, rows, separator)
+    return Table(path, header, rows, separator)
