@@ -215,3 +215,8 @@ def test_a_name_that_looks_like_a_formula_stays_text():
 )
 def test_bad_flags(flags, cause):
     assert cause in take("GA_10_f2.csv", *flags, status=2).stderr
+
+
+def test_an_archive_is_not_mistaken_for_a_workbook():
+    shutil.make_archive("lab3", "zip", SAMPLES)
+    assert "Unpack it" in take("lab3.zip", status=2).stderr

@@ -215,6 +215,8 @@ def _workbook(path: Path, data: bytes, settings: Settings, notices: list[str]) -
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
+            if path.suffix.lower() == ".zip" and "[Content_Types].xml" not in archive.namelist():
+                raise InputError(f"{path} is an archive. Unpack it, and import the folder or its files.")
         if unpacked > _MAX_UNPACKED_BYTES:
             raise InputError(
                 f"{path} unpacks to more than {_MAX_UNPACKED_BYTES:,} bytes. Export it in parts."
