@@ -175,10 +175,8 @@ def _print_ranking(study: Study, store: Store) -> None:
         click.echo(
             f"  {each.label:<{width}}  {each.mean_rank:9.2f}  {each.best_on:7}  {each.evaluations:17,.0f}"
         )
-    if ranking.instances_left_out:
-        click.echo(
-            f"  This leaves out {_count(ranking.instances_left_out, 'instance')} that some algorithms lack."
-        )
+    if not ranking.complete:
+        click.echo("  Not all algorithms ran everywhere, so this ranks the largest part that has no holes.")
 
 
 def _print_failures(failures: Sequence[Failure], folder: Path) -> None:

@@ -126,7 +126,7 @@ def as_problem(given: Any, name: str, dimension: int, arguments: Mapping[str, An
             f"{name}({dimension}) failed: {describe_error(error).rstrip('.')}. {forms}"
         ) from None
     if not isinstance(made, Problem):
-        raise InputError(f"{name}({dimension}) returned a {type(made).__name__}. {forms}")
+        raise InputError(f"{name}({dimension}) returned {type(made).__name__}, not a problem. {forms}")
     return made
 
 

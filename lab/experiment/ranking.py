@@ -5,11 +5,14 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from lab.experiment.records import Run
 from lab.experiment.study import Study
 
 TIE = 1e-8
+
+Place = tuple[str, int]  # a problem and a dimension
 
 
 @dataclass(frozen=True)
@@ -24,29 +27,32 @@ class Standing:
 class Ranking:
     standings: list[Standing]  # best first
     problems: int
-    instances_left_out: int  # because some algorithm has no runs there
+    complete: bool  # no algorithm and no instance is left out
 
 
 def rank(study: Study, runs: Iterable[Run]) -> Ranking:
-    """The study's algorithms, on the instances where all of them have runs.
+    """The study's algorithms, or as many of them and of the instances as have no holes between them.
 
     They are ranked by median at each dimension; each problem then counts once, by its sum of ranks.
     """
     planned = {cell.key for cell in study.cells}
-    places: dict[tuple[str, int], dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    places: dict[Place, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         if run[:3] in planned:
             places[run.problem, run.dimension][run.algorithm].append(run)
-    labels = [
-        entry.label for entry in study.algorithms if any(entry.label in each for each in places.values())
-    ]
-    shared = {place: cells for place, cells in places.items() if len(cells) == len(labels)}
+    covered = {
+        entry.label: own
+        for entry in study.algorithms
+        if (own := frozenset(place for place, cells in places.items() if entry.label in cells))
+    }
+    block = _largest_block(list(covered.values())) if len(covered) > 1 else frozenset()
+    labels = [label for label, own in covered.items() if own >= block]
     by_problem = defaultdict(list)
-    for (name, dimension), cells in shared.items():
+    for name, dimension in block:
         entry = study.problem(name)
         instance = entry.at(dimension) if entry else None
         optimum = instance.optimum if instance else None
-        medians = [_median(cells[label]) for label in labels]
+        medians = [_median(places[name, dimension][label]) for label in labels]
         settled = [optimum if optimum is not None and abs(m - optimum) < TIE else m for m in medians]
         by_problem[name].append(_ranks(settled))
     rows = [_ranks([sum(column) for column in zip(*ranks, strict=True)]) for ranks in by_problem.values()]
@@ -56,15 +62,19 @@ def rank(study: Study, runs: Iterable[Run]) -> Ranking:
             statistics.fmean(row[column] for row in rows),
             sum(row[column] == min(row) for row in rows),
             statistics.median(
-                statistics.fmean(run.evaluations or 0 for run in cells[label])
-                for cells in places.values()
-                if label in cells
+                statistics.fmean(run.evaluations or 0 for run in places[place][label])
+                for place in covered[label]
             ),
         )
         for column, label in enumerate(labels if rows else ())
     ]
     standings.sort(key=lambda standing: standing.mean_rank)
-    return Ranking(standings, len(rows), len(places) - len(shared))
+    return Ranking(standings, len(rows), (len(labels), len(block)) == (len(covered), len(places)))
+
+
+def _largest_block(covered: list[frozenset[Place]]) -> frozenset[Place]:
+    shared = [frozenset.intersection(*covered), *(a & b for a, b in combinations(covered, 2))]
+    return max(dict.fromkeys(shared), key=lambda block: len(block) * sum(own >= block for own in covered))
 
 
 def _median(runs: Sequence[Run]) -> float:

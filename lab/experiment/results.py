@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,7 +29,7 @@ _RUN_TYPES = {
 
 @dataclass(frozen=True)
 class Results:
-    """A results folder. `rows` and `summaries` are plain records; `runs` and `summary` are DataFrames."""
+    """A results folder. `rows` and `summaries` are plain records; `runs` is a DataFrame."""
 
     folder: Path
     manifest: Manifest
@@ -77,16 +77,6 @@ class Results:
             pd.DataFrame(self.rows, columns=list(RUNS.columns), dtype=object)
             .astype(_RUN_TYPES)
             .infer_objects()
-        )
-
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """The columns of summary.csv, computed afresh. Unknown figures are NaN; `runs` is nullable."""
-        import pandas as pd
-
-        frame = pd.DataFrame([astuple(row) for row in self.summaries], columns=list(SUMMARY.columns))
-        return frame.astype(
-            {"dimension": "int64", "runs": "Int64"} | dict.fromkeys(SUMMARY.columns[4:], "float64")
         )
 
     @cached_property

@@ -34,10 +34,9 @@ def test_the_time_left_goes_by_cost(monkeypatch):
     assert re.fullmatch(r"20 of 60 runs, 20 failed, about 2[1-5] s left", lines[0])
 
 
-def test_the_closing_ranking_is_that_of_the_report():
-    result = heurlab(
-        f"run {SMALL} --algorithms pso --problems step --dimensions 1 --iterations 40 --workers 1"
-    )
+@pytest.mark.parametrize("more", ["--algorithms pso --dimensions 1", "--algorithms rco --dimensions 20"])
+def test_the_closing_ranking_is_that_of_the_report(more):
+    result = heurlab(f"run {SMALL} {more} --problems step --iterations 40 --workers 1")
     assert result.exit_code == 0, result.output
     statistics = json.loads(Path("results/report/statistics.json").read_text(encoding="utf-8"))
     printed = {name: float(rank) for name, rank in re.findall(r"(?m)^  (\w+) +(\d\.\d\d) ", result.stdout)}
@@ -45,13 +44,13 @@ def test_the_closing_ranking_is_that_of_the_report():
     assert str(Path("results/report/report.tex")) in result.stdout
 
 
-def test_the_closing_ranking_puts_infeasible_runs_last_and_counts_what_it_leaves_out():
+def test_the_closing_ranking_puts_infeasible_runs_last():
     request = make_request(None, {"algorithms": "soma,de", "problems": "sphere", "dimensions": "2,3,4"})
     runs = [Run("soma", "sphere", 2, 1, 0, 1.0, evaluations=10, feasible=False)]
     runs += [Run("de", "sphere", d, 1, 0, 9.0, evaluations=10**d, feasible=True) for d in (2, 3, 4)]
     ranking = rank(plan(request, Path()).setup.study, runs)
     assert [(each.label, each.evaluations) for each in ranking.standings] == [("de", 1000), ("soma", 10)]
-    assert (ranking.problems, ranking.instances_left_out) == (1, 2)
+    assert (ranking.problems, ranking.complete) == (1, False)
 
 
 def test_the_report_notes_a_gap_and_the_status_is_1():
