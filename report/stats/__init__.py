@@ -62,8 +62,8 @@ def _short_note(study: Study, short: Counter[str]) -> str:
         for label, count in short.items()
     ]
     return (
-        f"Runs of {listing(names, 5)} ended within half of the evaluations that the settings usually give. "
-        "They are not compared at equal evaluations, as that would cut all others just as short."
+        f"Runs of {listing(names, 5)} spent less than half of the usual evaluations (one population an "
+        "iteration, or the budget). They are left out at equal evaluations, or all would be cut as short."
     )
 
 

@@ -157,7 +157,7 @@ def test_short_runs_do_not_set_the_equal_budget():
     assert set(documents.statistics.equal_budgets.values()) == {5012}
     assert documents.statistics.equal.algorithms == ["dear", "usual"]
     assert documents.statistics.final.algorithms == ["dear", "usual", "tiny"]
-    assert "26 times the 5,050 of usual. Runs of tiny ended within half" in findings(documents)
+    assert "26 times the 5,050 of usual. Runs of tiny spent less than half" in findings(documents)
     assert "no histories" not in documents.html("")
 
 
@@ -167,7 +167,7 @@ def test_runs_that_stop_early_are_left_out_only_where_they_do():
     cells += [cell("other", p, 2, LOW, evaluations=10_000) for p in PROBLEMS]
     documents = checked(study_of(cells, usual_evaluations={2: 5000}))
     assert set(documents.statistics.equal_budgets.values()) == {5012}
-    assert "Runs of dear (on 1 instance) ended" in findings(documents)
+    assert "Runs of dear (on 1 instance) spent" in findings(documents)
 
 
 def test_short_runs_beside_equal_ones_or_beside_only_one():
