@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from lab.core.run import run
-from lab.experiment import program
+from lab.experiment import pipes, program
 from lab.experiment.program import ProgramError
 from lab.experiment.protocol import build_program, command_algorithm
 from problems import InputError, Problem
@@ -24,9 +24,7 @@ def ask(text):
 BOWL = Problem(lambda x: x[0] ** 2 + x[1] ** 2, [(-5, 5), (1, 4)])
 
 
-@pytest.fixture(
-    params=sorted({program.Pipes, program.ThreadedPipes}, key=str), ids=lambda kind: kind.__name__
-)
+@pytest.fixture(params=sorted({pipes.Pipes, pipes.ThreadedPipes}, key=str), ids=lambda kind: kind.__name__)
 def start(request, tmp_path, monkeypatch):
     """Makes an algorithm of a script, with each kind of pipe that this system has."""
     monkeypatch.setattr(program, "Pipes", request.param)
