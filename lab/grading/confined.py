@@ -14,6 +14,8 @@ from typing import IO, Literal
 
 import psutil
 
+from lab.experiment.process import kill_descendants
+
 Breach = Literal["time", "memory", "output"]
 _POLL_SECONDS = 0.05
 _TAIL_BYTES = 2000
@@ -47,7 +49,7 @@ def run_confined(
         command,
         cwd=scratch,
         env=_environment(scratch),
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,  # never written to: see `end_with_parent`
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         bufsize=0,
@@ -78,6 +80,19 @@ def run_confined(
     finally:
         _end(process, family)
     return Ending(process.returncode, breach, output.finish())
+
+
+def end_with_parent() -> None:
+    """For the confined process to call. If the grader is killed, nobody else would stop an endless loop."""
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        os.read(lifeline, 1)  # returns when the other end is closed
+        kill_descendants(os.getpid())
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class _Output:
@@ -140,3 +155,5 @@ def _end(process: subprocess.Popen[bytes], family: set[psutil.Process]) -> None:
             member.kill()
     process.kill()
     process.wait()
+    assert process.stdin is not None
+    process.stdin.close()

@@ -14,11 +14,13 @@ from lab.experiment.plugins import describe_error
 from lab.experiment.records import Failure
 from lab.experiment.runner import Runner
 from lab.experiment.study import RunKey
+from lab.grading.confined import end_with_parent
 
 _MOST_FAILURES = 3
 
 
 def main() -> None:
+    end_with_parent()
     study, folder, keys, points, seconds = pickle.loads(Path("request").read_bytes())
     runner = Runner(study, folder)
     # The clock for one step starts with the file of events, so our own compiling comes before it.

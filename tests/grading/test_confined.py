@@ -1,3 +1,5 @@
+import socket
+import subprocess
 import sys
 
 import psutil
@@ -49,3 +51,23 @@ def test_a_process_left_behind_is_ended_too(tmp_path):
     except psutil.NoSuchProcess:
         return
     pytest.fail("the grandchild is still running")
+
+
+def test_an_endless_loop_does_not_outlive_a_killed_grader(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        loop = (
+            "import socket; from lab.grading.confined import end_with_parent; end_with_parent()\n"
+            f"line = socket.create_connection({server.getsockname()})\n"
+            "while True: pass"
+        )
+        grader = (
+            "import pathlib, sys; from lab.grading.confined import Limits, run_confined\n"
+            f"run_confined([sys.executable, '-c', {loop!r}], pathlib.Path(), Limits(600, 600, 2**32))"
+        )
+        with subprocess.Popen([sys.executable, "-c", grader], cwd=tmp_path) as process:
+            server.settimeout(120)
+            line, _ = server.accept()
+            process.kill()
+        with line:
+            line.settimeout(120)
+            assert line.recv(1) == b""  # its end of the line closes only when it dies
