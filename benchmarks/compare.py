@@ -79,11 +79,12 @@ def verdict(ratio: float, target: float) -> list[str]:
 def against_numpy() -> str:
     problem = problems.get("rastrigin", DIMENSION)
     batches = np.random.default_rng(0).uniform(problem.lower, problem.upper, (200, POPULATION, DIMENSION))
+    together = batches.reshape(-1, DIMENSION)[: kernels.BATCH]
     *times, fresh, repeated, floor = quickest(
         *(partial(ours, name, problem) for name in AGAINST_NUMPY),
         on_each(rastrigin, batches),
         on_each(rastrigin, [batches[0]] * len(batches)),
-        on_each(problem, batches.reshape(-1, kernels.BATCH, DIMENSION)),
+        on_each(problem, [together] * (len(batches) * POPULATION // len(together))),
         rounds=200,
     )
     fresh, repeated, floor = (each / (len(batches) * POPULATION) for each in (fresh, repeated, floor))
@@ -173,7 +174,7 @@ def growth() -> str:
     rows = []
     for name in ("soma", "firefly", "harmony", "scout", "acs", "ga", "de", "pso"):
         jobs = [partial(ours, name, problems.get("rastrigin", d), population=size) for d, size in sizes]
-        rows.append([f"`{name}`", *(nanoseconds(each / BUDGET) for each in quickest(*jobs, rounds=7))])
+        rows.append([f"`{name}`", *(nanoseconds(each / BUDGET) for each in quickest(*jobs, rounds=12))])
     return table(["D, population", *(f"{d}, {size}" for d, size in sizes)], rows)
 
 

@@ -1,6 +1,6 @@
 """How `heurlab run` scales: with workers, with the number of runs, with size, and from a cold cache.
 
-    python benchmarks/scaling.py [workers] [runs] [size] [start] [--repeats N]
+    python benchmarks/scaling.py [workers] [runs] [size] [start] [report] [--repeats N]
 
 Times are of the whole command, start-up included. Memory is the peak sum of the resident sets of the
 command and its workers, sampled five times a second. Run it on an idle machine.
@@ -15,7 +15,6 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -35,12 +34,14 @@ class Measure(NamedTuple):
 
 def measure(arguments: str, cache: str | None = None) -> Measure:
     """One `heurlab run` into a new folder."""
+    with tempfile.TemporaryDirectory() as scratch:
+        return timed(["run", *arguments.split(), "--out", scratch], cache)
+
+
+def timed(arguments: list[str], cache: str | None = None) -> Measure:
     environment = {**os.environ, **({"NUMBA_CACHE_DIR": cache} if cache else {})}
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        (Path(scratch) / "log").open("w+", encoding="utf-8") as log,
-    ):
-        command = [sys.executable, "-m", "lab", "run", *arguments.split(), "--out", f"{scratch}/results"]
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
+        command = [sys.executable, "-m", "lab", *arguments]
         started = time.perf_counter()
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         peak, sampled = 0, 0.0
@@ -51,7 +52,7 @@ def measure(arguments: str, cache: str | None = None) -> Measure:
         seconds = time.perf_counter() - started
         if process.returncode:
             log.seek(0)
-            raise SystemExit(f"heurlab run {arguments} failed:\n{log.read()}")
+            raise SystemExit(f"heurlab {' '.join(arguments)} failed:\n{log.read()}")
     return Measure(seconds, peak / 1e6)
 
 
@@ -95,8 +96,15 @@ def start(repeats: int) -> Iterator[Row]:
             yield "The same, warm", str(_median([measure(arguments, cache) for _ in range(repeats)]))
 
 
+def report(repeats: int) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        timed(["run", "--no-report", "--out", scratch])
+        yield "Its report alone", str(_median([timed(["report", scratch]) for _ in range(repeats)]))
+    yield "`--help`", f"{_median([timed(['--help']) for _ in range(repeats)]).seconds:.2f} s"
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (workers, runs, size, start)}
+    parts = {part.__name__: part for part in (workers, runs, size, start, report)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
