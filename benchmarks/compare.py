@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import venv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -31,6 +31,9 @@ from timing import nanoseconds, on_each, quickest, table, use_one_core
 import problems
 from lab import algorithms, minimize
 from lab.experiment.manifest import current_machine
+from problems.built_in import kernel
+from problems.compiled import call
+from problems.memory import address_of, vector_from
 
 HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs" / "performance.md"
@@ -76,15 +79,21 @@ def verdict(ratio: float, target: float) -> list[str]:
     return [f"**{ratio:.1f}×**", f"{target}×{'' if ratio >= target else ', missed'}"]
 
 
+def kernel_alone(problem: Any, point: Any, count: int) -> Callable[[], object]:
+    """The machine code as a search calls it: on an aligned row in the cache, with no Python between."""
+    row, values = vector_from(point), np.empty(count)
+    batch, data = kernel(problem.definition), address_of(problem.data)
+    return lambda: call(batch, data, address_of(row), count, 0, address_of(values))
+
+
 def against_numpy() -> str:
     problem = problems.get("rastrigin", DIMENSION)
     batches = np.random.default_rng(0).uniform(problem.lower, problem.upper, (200, POPULATION, DIMENSION))
-    together = batches.reshape(-1, DIMENSION)[: kernels.BATCH]
     *times, fresh, repeated, floor = quickest(
         *(partial(ours, name, problem) for name in AGAINST_NUMPY),
         on_each(rastrigin, batches),
         on_each(rastrigin, [batches[0]] * len(batches)),
-        on_each(problem, [together] * (len(batches) * POPULATION // len(together))),
+        kernel_alone(problem, batches[0, 0], len(batches) * POPULATION),
         rounds=200,
     )
     fresh, repeated, floor = (each / (len(batches) * POPULATION) for each in (fresh, repeated, floor))
