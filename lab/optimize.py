@@ -10,6 +10,7 @@ from scipy.optimize import OptimizeResult
 from lab import algorithms
 from lab.core.algorithm import Algorithm
 from lab.core.run import run
+from problems.checks import truth
 from problems.errors import InputError
 from problems.problem import Problem
 
@@ -41,6 +42,7 @@ def minimize(
     (5000, [1.0, 1.0, 1.0])
     """
     seed = secrets.randbits(32) if seed is None else seed
+    maximize = truth("maximize", maximize)
     outcome = run(
         _algorithm(algorithm),
         _problem(problem, bounds, vectorized, maximize),
@@ -49,7 +51,7 @@ def minimize(
         evaluations=evaluations,
         seed=seed,
         options=options,
-        maximize=bool(maximize),
+        maximize=maximize,
     )
     failure = None
     if math.isnan(outcome.best):

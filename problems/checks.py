@@ -22,6 +22,13 @@ def whole_number(name: str, value: object, low: int, high: int | None = None) ->
     return int(whole)
 
 
+def truth(name: str, value: object) -> bool:
+    """A switch. Text is refused, because "false" and "no" would count as true."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def finite_or_none(name: str, value: Any) -> float | None:
     if value is not None and not (isinstance(value, numbers.Real) and math.isfinite(value)):
         raise InputError(f"{name} must be a finite number, not {value!r}.")

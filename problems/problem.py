@@ -49,7 +49,8 @@ class Problem:
             raise InputError(
                 "constraints must be one function that returns numbers, at most 0 where feasible."
             )
-        self._function, self._constraints, self._vectorized = function, constraints, vectorized
+        self._function, self._constraints = function, constraints
+        self._vectorized = checks.truth("vectorized", vectorized)
         self._ceiling = None if constraints is None else rules.CEILING
         self.name: str = name or str(getattr(function, "__name__", "problem"))
         self._set_box(bounds, steps)

@@ -17,6 +17,7 @@ from lab.experiment.planning import plan
 from lab.experiment.request import make_request
 from lab.experiment.results import open_results
 from lab.experiment.store import Store, locked
+from problems.checks import truth
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +60,9 @@ def run_study(
         "runs": runs, "population": population, "iterations": iterations, "evaluations": evaluations,
         "seed": seed, "shift": shift, "set": options, "time_limit": time_limit, "out": out,
     }  # fmt: skip
-    request = make_request(None if study is None else Path(study), settings)
+    request = make_request(None if study is None else values.path("study", study), settings)
+    replace, quiet = truth("replace", replace), truth("quiet", quiet)
+    scheduler = None if scheduler is None else values.text("scheduler", scheduler)
     workers = None if workers is None else values.whole("workers", workers, 1, MAX_WORKERS)
 
     def notify(text: str) -> None:

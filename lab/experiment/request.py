@@ -1,6 +1,5 @@
 """What the user asked for: a preset, then a study file, then flags, each overriding the one before."""
 
-import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -170,9 +169,7 @@ def _convert(key: str, value: Any, base: Path) -> Any:
         case "out":
             if value == "":
                 raise InputError("out is empty. Name a folder, or . for the current one.")
-            return (
-                base / Path(value if isinstance(value, os.PathLike) else values.text(key, value)).expanduser()
-            )
+            return base / values.path(key, value)
         case "set":
             return _assignments(value)
         case _:

@@ -2,9 +2,11 @@
 
 import math
 import numbers
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from lab.experiment.limits import MAX_NAME_LENGTH
@@ -63,6 +65,10 @@ def text(name: str, value: object) -> str:
         raise InputError(f"{name} must be text, in quotes, not {value!r}.")
     # Bytes that the terminal could not decode arrive as surrogates, which no file can store.
     return value.strip().encode("utf-8", "replace").decode("utf-8")
+
+
+def path(name: str, value: object) -> Path:
+    return Path(value if isinstance(value, os.PathLike) else text(name, value)).expanduser()
 
 
 def label(value: object) -> str:

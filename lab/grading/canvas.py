@@ -21,6 +21,7 @@ _COLUMNS = ("Student", "ID", "SIS User ID", "SIS Login ID", "Section")
 class Roster:
     students: list[tuple[str, ...]]  # cells as in _COLUMNS
     assignments: list[str]
+    remarks: list[str]
 
     def find(self, submission: Submission) -> tuple[str, ...] | None:
         """The one student whose id, or for a plain folder also whose name or login, this is."""
@@ -52,7 +53,7 @@ def read_roster(path: Path) -> Roster:
         if not student_key(user_id).isdecimal():
             raise InputError(f"{path}, line {line}: the ID {user_id!r} is not Canvas's. Export it again.")
         students.append((name or f"{last}, {first}".strip(", "), student_key(user_id), *rest))
-    return Roster(list(dict.fromkeys(students)), table.header)
+    return Roster(list(dict.fromkeys(students)), table.header, table.remarks)
 
 
 def write_gradebook(path: Path, grades: Sequence[Grade], rubric: Rubric, roster: Roster | None) -> None:

@@ -172,7 +172,8 @@ def _loose_ends(
             if each.total is not None
             and not (each.submission.from_canvas and each.submission.student.isdecimal())
         ]
-    return [f"{title}: {'; '.join(names)}." for title, names in lists.items() if names]
+    on_files = schedule.remarks + (roster.remarks if roster else [])
+    return on_files + [f"{title}: {'; '.join(names)}." for title, names in lists.items() if names]
 
 
 def _write(book: Gradebook, out: Path, roster: Roster | None) -> None:

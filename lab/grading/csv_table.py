@@ -22,6 +22,14 @@ class Table:
     separator: str
     guessed_encoding: str | None = None  # a legacy code page, which cannot be told for sure
 
+    @property
+    def remarks(self) -> list[str]:
+        if self.guessed_encoding is None:
+            return []
+        return [
+            f"{self.path.name} was read as {self.guessed_encoding}. If text looks wrong, save it as UTF-8."
+        ]
+
     def column(self, *names: str) -> int | None:
         """Where the first of these names is, whatever its case and punctuation."""
         keys = [fold(cell) for cell in self.header]

@@ -40,6 +40,7 @@ class Schedule:
     rules: Late
     deadline: datetime | None = None
     times: dict[str, datetime] | None = None
+    remarks: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
 
     def lateness(self, submission: Submission, names: tuple[str, ...] = ()) -> Lateness:
@@ -75,17 +76,17 @@ def read_schedule(rules: Late, deadline: str | None = None, times: Path | None =
             raise InputError("--times needs a deadline. Give --deadline, or late.deadline in the rubric.")
         return Schedule(rules)
     due = _deadline(deadline, zone)
-    known = None if times is None else read_times(times, zone)
+    known, remarks = (None, []) if times is None else read_times(times, zone)
     if any((time.tzinfo is None) != (due.tzinfo is None) for time in (known or {}).values()):
         raise InputError(
             f"the deadline and the times in {times} must all have a time zone, or none. "
             'Add offsets such as -08:00, or set late.timezone = "America/Los_Angeles" in the rubric.'
         )
-    return Schedule(rules, due, known)
+    return Schedule(rules, due, known, remarks)
 
 
-def read_times(path: Path, zone: tzinfo | None = None) -> dict[str, datetime]:
-    """The last submission time of each student, by `student_key`."""
+def read_times(path: Path, zone: tzinfo | None = None) -> tuple[dict[str, datetime], list[str]]:
+    """The last submission time of each student, by `student_key`, and remarks on the file."""
     table = read_table(
         path,
         lambda names: all(names & set(map(fold, group)) for group in (_WHO, _WHEN)),
@@ -109,7 +110,7 @@ def read_times(path: Path, zone: tzinfo | None = None) -> dict[str, datetime]:
         if key in times and (times[key].tzinfo is None) != (time.tzinfo is None):
             raise InputError(f"{place}: some times have an offset and some have none. {_EXAMPLE}.")
         times[key] = max(time, times.get(key, time))
-    return times
+    return times, table.remarks
 
 
 def _deadline(text: str, zone: tzinfo | None) -> datetime:

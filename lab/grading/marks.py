@@ -50,11 +50,7 @@ def read_marks(path: Path, rubric: Rubric) -> tuple[dict[str, Marks], list[str]]
         for index, name in enumerate(table.header)
         if index not in columns.values() and any(row[index] for _, row in table.rows)
     ]
-    if table.guessed_encoding:
-        remarks.append(
-            f"{path.name} was read as {table.guessed_encoding}. If comments look wrong, save it as UTF-8."
-        )
-    return marks, remarks
+    return marks, remarks + table.remarks
 
 
 def extend_marks(path: Path, rubric: Rubric, submissions: Sequence[Submission]) -> None:

@@ -107,6 +107,18 @@ def test_a_vectorized_objective_must_return_one_value_a_row():
         minimize(np.sum, [(0, 1)] * 2, vectorized=True)
 
 
+@pytest.mark.parametrize("switch", ["maximize", "vectorized"])
+@pytest.mark.parametrize("value", ["false", 2, [False]])
+def test_a_switch_that_is_not_true_or_false_is_refused(switch, value):
+    with pytest.raises(InputError, match=f"{switch} must be True or False"):
+        minimize(sum, [(0, 1)], **{switch: value})
+
+
+@pytest.mark.parametrize("value", [True, np.True_, 1])
+def test_any_kind_of_true_will_do(value):
+    assert minimize(sum, [(0, 1)], maximize=value, seed=0, iterations=1).fun > 0.5
+
+
 def test_a_drawn_seed_replays_the_run():
     first = minimize(problems.get("sphere", 2), iterations=1)
     assert minimize(problems.get("sphere", 2), iterations=1, seed=first.seed).fun == first.fun

@@ -190,6 +190,12 @@ def test_run_study_is_the_command():
         lab.run_study(algorithms=["sooma"])
 
 
+@pytest.mark.parametrize(("name", "value"), [("study", 3), ("scheduler", 8786), ("replace", "no")])
+def test_run_study_names_an_argument_of_the_wrong_kind(name, value):
+    with pytest.raises(problems.InputError, match=f"{name} must be"):
+        lab.run_study(algorithms="de", problems="sphere", runs=1, **{name: value})
+
+
 def test_run_study_warns_of_failed_runs():
     blank = problems.Problem(lambda x: float("nan"), [(0, 1)], name="blank")
     with pytest.warns(RuntimeWarning, match="1 of 2 runs failed.*NaN at every point"):

@@ -263,6 +263,17 @@ def test_comments_are_no_analysis(tmp_path):
     assert [analysis_prose(tmp_path / name) for name in ("a.tex", "b.tex")] == ["", "SOMA won 90 % of cells."]
 
 
+def test_a_guessed_code_page_is_reported(course, marked, tmp_path):
+    times, roster = tmp_path / "times.csv", tmp_path / "roster.csv"
+    times.write_text("student,submitted_at\nJosé,2016-11-21 09:00\n", encoding="cp1252")
+    roster.write_text(f"Student,ID\nJosé,{IDS['honest']}\n", encoding="cp1252")
+    remarks = course[2](marked, "--times", times, "--roster", roster)["remarks"]
+    assert [remark.split()[0] for remark in remarks if "read as cp1252" in remark] == [
+        times.name,
+        roster.name,
+    ]
+
+
 @pytest.mark.skipif(os.name != "posix" or not shutil.which("bash"), reason="the autograder is a Bash script")
 def test_the_bundle_grades_a_submission(projects, tmp_path):
     assert heurlab("grade", "--bundle", tmp_path / "bundle.zip", "--out", tmp_path).exit_code == 0

@@ -109,7 +109,7 @@ def test_a_time_that_contradicts_canvas_is_flagged(write):
 
 def test_times_as_a_spreadsheet_saves_them(write):
     text = "Lab 4;;\r\n\r\nUser ID;Date;Time\r\n017;01/12/2016;10:00\r\n;;\r\n17;30/11/2016;09:00\r\n18;;\r\n"
-    assert read_times(write(text, "utf-16"), UTC) == {"17": datetime(2016, 12, 1, 10, tzinfo=UTC)}
+    assert read_times(write(text, "utf-16"), UTC) == ({"17": datetime(2016, 12, 1, 10, tzinfo=UTC)}, [])
 
 
 @pytest.mark.parametrize(
