@@ -9,7 +9,7 @@ Each function takes numbers or vectors. In compiled code a whole expression beco
 | `sin_pi_squared` | all | 1e-15 relative |
 | `exp` | all; 0 below −708, where the true value is under 4e-308 | 3e-16 relative |
 | `log` | all | 5e-16 relative |
-| `tenth_root` | 0 to 1e280, NaN beyond | 5e-16 relative |
+| `tenth_root` | 0 to 1e280, NaN beyond | 3e-16 relative |
 """
 
 import math

@@ -33,14 +33,10 @@ _LOG = (
     0.666666666666667, 0.39999999999899444, 0.2857142862600327, 0.22222211130259878,
     0.18182889455674947, 0.15331710618210773, 0.14616585424888623,
 )  # fmt: skip
-# ((1 + t)^0.1 − 1) / t, in t, for 1 + t in [√½, √2]
-_TENTH_ROOT = (
-    0.1, -0.04499999999999995, 0.02849999999999486, -0.020662500000023284,
-    0.016116750001424526, -0.013162012497795996, 0.011093696097287064, -0.009568313014004058,
-    0.008398860720065966, -0.007474987588202271, 0.0067272382965571234, -0.0061103227163042135,
-    0.005597768479779794, -0.005165596466088209, 0.0047417356391957575, -0.00430598984891943,
-    0.004243869993877696, -0.004763167950099532, 0.0043591630337397455, -0.0019188775256760561,
-)  # fmt: skip
+# (1 + t)^−0.1 for |t| ≤ 0.29, to 5e-6
+_ROUGH_ROOT = (1.0, -0.0999414086, 0.0549500209, -0.0412430778, 0.0321757827)
+# ((1 + t)^−0.9 − 1) / t for |t| ≤ 5e-5: the binomial series
+_FINE_ROOT = (-0.9, 0.855, -0.8265)
 
 # What is left of π and ln 2 after their nearest doubles.
 _PI_REST = 1.2246467991473532e-16
@@ -48,6 +44,7 @@ _LN2, _LN2_REST = 0.6931471805599453, 2.3190468138462996e-17
 # Adding this rounds to an integer, and leaves that integer in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_INVERSE_ROOT_BITS = 0x4653E200 << 32  # keeps x · y¹⁰ within 0.29 of 1
 _HEADROOM = 2.0**60  # makes every subnormal number normal, and has the tenth root 2^6
 _EXP_LOWEST, _EXP_HIGHEST = -708.0, 709.782712893384
 
@@ -86,7 +83,7 @@ def exp(x: Lanes) -> Lanes:
     rounded = x.fma(1 / _LN2, _ROUNDER)
     k = rounded - _ROUNDER
     r = k.fma(-_LN2_REST, k.fma(-_LN2, x))
-    near_one = _small_exp(r)
+    near_one = (r * r).fma(_polynomial(r, _EXP), r) + 1.0
     # 2^k in two factors, because 2^1024 is no double.
     result = (near_one + near_one) * ((rounded.bits() + 1022) << 52).from_bits()
     return result.where(~too_low, 0.0).where(~too_high, math.inf)
@@ -109,17 +106,19 @@ def positive_log(x: Lanes, doublings: Lanes | float = 0.0) -> Lanes:
 
 
 def tenth_root(x: Lanes) -> Lanes:
-    """m^0.1 · 2^(e/10). The two factors do not wait for each other, as exp(log(x) / 10) would."""
-    m, e = _split(x * _HEADROOM)
-    rounded = e.fma(0.1, _ROUNDER)
-    tenths = (rounded - _ROUNDER).fma(-10.0, e)
-    scale = ((rounded.bits() + (1023 - 6)) << 52).from_bits()
-    root = (m - 1.0).fma(_polynomial(m - 1.0, _TENTH_ROOT), 1.0) * scale * _small_exp(tenths * (_LN2 / 10))
-    return root.where((x > 0.0) & (x <= ROOT_RANGE), x.where(x.compare("==", 0.0), math.nan))
-
-
-def _small_exp(r: Lanes) -> Lanes:
-    return (r * r).fma(_polynomial(r, _EXP), r) + 1.0
+    """x · y⁹ for y = x^−0.1, which is guessed and then corrected twice by how far x · y¹⁰ is from 1."""
+    scaled = x * _HEADROOM
+    # A double's bits are nearly its logarithm, so a tenth of them is nearly a tenth root.
+    y = (scaled.bits().like(_INVERSE_ROOT_BITS) - (scaled.bits() >> 32) * (2**32 // 10)).from_bits()
+    square = y * y
+    fourth = square * square
+    y = y * _polynomial((scaled * square).fma(fourth * fourth, -1.0), _ROUGH_ROOT)
+    square = y * y
+    fourth = square * square
+    root = (scaled * y) * (fourth * fourth)
+    miss = root.fma(y, -1.0)  # holds the rounding errors of `root` too, so they all but cancel
+    root = (root * miss).fma(_polynomial(miss, _FINE_ROOT), root) * 2.0**-6
+    return root.where((x >= 0.0) & (x <= ROOT_RANGE), math.nan)
 
 
 def _split(x: Lanes) -> tuple[Lanes, Lanes]:

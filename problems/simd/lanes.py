@@ -73,7 +73,7 @@ class Lanes:
         return self._apply("fsub" if self.value.type.element == DOUBLE else "sub", other)
 
     def __mul__(self, other: Lanes | float) -> Lanes:
-        return self._apply("fmul", other)
+        return self._apply("fmul" if self.value.type.element == DOUBLE else "mul", other)
 
     def __truediv__(self, other: Lanes | float) -> Lanes:
         return self._apply("fdiv", other)

@@ -34,7 +34,7 @@ def worst_error(function, exact, arguments, relative):
         (maths.cos, mpmath.cos, ANGLES, False, 6e-16),
         (maths.sin_pi_squared, lambda x: mpmath.sinpi(x) ** 2, ANGLES[ANGLES % 1 != 0], True, 1e-15),
         (maths.exp, mpmath.exp, np.r_[RANDOM.uniform(-708, 709.78, 2000), WIDE[abs(WIDE) < 1]], True, 3e-16),
-        (maths.tenth_root, lambda x: mpmath.root(x, 10), POSITIVE[POSITIVE < 1e280], True, 5e-16),
+        (maths.tenth_root, lambda x: mpmath.root(x, 10), POSITIVE[POSITIVE < 1e280], True, 3e-16),
         (maths.log, mpmath.log, POSITIVE, True, 5e-16),
     ],
 )  # fmt: skip
