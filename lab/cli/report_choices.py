@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lab.cli.common import comma_list, notice
 from lab.core.text import decode, read_bytes
+from lab.experiment import values
 from lab.experiment.results import Results
 from lab.experiment.study import Side
 from problems.errors import InputError
@@ -111,7 +112,7 @@ def _sides(lists: Sequence[str], labels: list[str]) -> dict[str, Side]:
 def _relative(templates: str, folder: Path) -> str | None:
     if not templates:
         return None
-    path = Path(templates).expanduser().resolve()
+    path = values.path("templates", Path(templates)).resolve()
     try:
         return Path(os.path.relpath(path, folder.resolve())).as_posix()
     except ValueError:  # on another drive

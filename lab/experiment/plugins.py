@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from lab.core.text import read_text
-from lab.experiment import sources
+from lab.experiment import sources, values
 from lab.experiment.limits import MAX_SOURCE_BYTES
 from problems.errors import InputError
 from problems.naming import closest
@@ -57,7 +57,7 @@ def split_reference(reference: str, base: Path = Path()) -> tuple[Path, str]:
     parts = re.fullmatch(r"(.+\.py)\s*::?\s*(\w+)", reference.strip(), re.IGNORECASE)
     if parts is None:
         raise InputError(f"{reference!r} does not name a function. Write it as path/to/file.py:name.")
-    path = base / Path(parts.group(1).replace("\\", "/")).expanduser()
+    path = base / values.path("the file", parts.group(1).replace("\\", "/"))
     if not path.is_file():
         raise InputError(f"there is no file {path}. A path starts at the study file, or else where you are.")
     return path.parent.resolve() / path.name, parts.group(2)

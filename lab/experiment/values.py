@@ -68,7 +68,8 @@ def text(name: str, value: object) -> str:
 
 
 def path(name: str, value: object) -> Path:
-    return Path(value if isinstance(value, os.PathLike) else text(name, value)).expanduser()
+    given = value if isinstance(value, os.PathLike) else text(name, value)
+    return Path(os.path.expanduser(given))  # noqa: PTH111 - Path's own method raises on a name such as ~draft
 
 
 def label(value: object) -> str:

@@ -196,6 +196,13 @@ def test_run_study_names_an_argument_of_the_wrong_kind(name, value):
         lab.run_study(algorithms="de", problems="sphere", runs=1, **{name: value})
 
 
+def test_a_tilde_that_names_no_home_is_part_of_the_name():
+    write("~own.py", OWN_CODE)
+    write("~draft.toml", 'algorithms = ["~own.py:search"]\nout = "~results"\n')
+    lab.run_study("~draft.toml", problems="sphere", dimensions=2, runs=1, workers=1)
+    assert len(rows("~results")) == 1
+
+
 def test_run_study_warns_of_failed_runs():
     blank = problems.Problem(lambda x: float("nan"), [(0, 1)], name="blank")
     with pytest.warns(RuntimeWarning, match="1 of 2 runs failed.*NaN at every point"):
