@@ -30,10 +30,10 @@ from timing import nanoseconds, on_each, quickest, table, use_one_core
 
 import problems
 from lab import algorithms, minimize
-from lab.experiment.manifest import current_machine
+from lab.results.manifest import current_machine
 from problems.built_in import kernel
-from problems.compiled import call
-from problems.memory import address_of, vector_from
+from problems.engine.compiled import call
+from problems.engine.memory import address_of, vector_from
 
 HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs" / "performance.md"

@@ -13,7 +13,7 @@ from numpy_formulas import FORMULAS
 from timing import on_each, quickest
 
 import problems
-from problems import compiled
+from problems.engine import compiled
 
 BATCH, BATCHES = 1000, 10
 DIMENSIONS = (10, 30)

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import psutil
 
-from lab.experiment.manifest import current_machine, current_versions
+from lab.results.manifest import current_machine, current_versions
 
 Row = tuple[str, str]
 

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lab.core.task import BudgetSpent, Task
-    from lab.experiment.api import run_study
     from lab.optimize import minimize
+    from lab.running.api import run_study
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Loaded on first use, so that the command line starts without NumPy or Numba.
 _HOMES = {
     "minimize": "lab.optimize",
-    "run_study": "lab.experiment.api",
+    "run_study": "lab.running.api",
     "Task": "lab.core.task",
     "BudgetSpent": "lab.core.task",
 }

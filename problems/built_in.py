@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from problems.compiled import call, entry, step
 from problems.definition import Definition, at
-from problems.errors import InputError
-from problems.maths import TRIGONOMETRIC_RANGE
-from problems.memory import (
+from problems.engine.compiled import call, entry, step
+from problems.engine.maths import TRIGONOMETRIC_RANGE
+from problems.engine.memory import (
     LANES,
     Matrix,
     Record,
@@ -24,6 +23,7 @@ from problems.memory import (
     values_of,
     vector_from,
 )
+from problems.errors import InputError
 from problems.problem import Problem
 
 _WORTH_A_SECOND_CALL = 4096  # numbers that would otherwise be copied

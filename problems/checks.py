@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from problems.engine.memory import Vector
 from problems.errors import InputError
 from problems.limits import MAX_DIMENSION
-from problems.memory import Vector
 
 
 def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:

@@ -4,7 +4,7 @@ Any feasible point beats any infeasible one, and infeasible points are ranked by
 (the feasibility rules of Deb, 2000).
 """
 
-from problems.compiled import step
+from problems.engine.compiled import step
 
 TOLERANCE = 1e-12
 CEILING = 1e100  # for users' problems, whose range is unknown

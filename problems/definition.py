@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from problems.compiled import step
+from problems.engine.compiled import step
+from problems.engine.memory import Vector
 from problems.limits import MAX_DIMENSION
-from problems.memory import Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +15,7 @@ class Definition:
 
     name: str
     title: str
-    function: Callable[..., float]  # of x, and of `constants` if there are any; see `problems.maths`
+    function: Callable[..., float]  # of x, and of `constants` if there are any; see `problems.engine.maths`
     formula: str  # LaTeX
     box: Any  # one (low, high) for every variable, or a pair a variable
     optimum: Any = 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.memory import Vector
+from problems.engine.memory import Vector
 
 INSTEAD_OF_ZERO = 1e-8  # the paper asks for "a small positive value"
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from problems import checks
 from problems import constraints as rules
+from problems.engine.memory import Vector
 from problems.errors import InputError
-from problems.memory import Vector
 from problems.position_error import PositionErrors, position_errors
 
 LOWER_BOUND_MARGIN = 0.1  # RCO's paper finds a bound just below the minimum better than the minimum itself

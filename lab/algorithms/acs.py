@@ -7,9 +7,9 @@ from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.population import copy_points, copy_values, keep_better, shuffle, sort_by_cost
 from lab.core.task import Task
-from problems.compiled import step
-from problems.maths import anywhere, exp, positions, where
-from problems.memory import Indices, Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import anywhere, exp, positions, where
+from problems.engine.memory import Indices, Matrix, Vector
 
 
 class Version(IntEnum):

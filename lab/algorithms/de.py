@@ -7,9 +7,9 @@ from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.population import keep_better, sample_others
 from lab.core.task import Task
-from problems.compiled import step
-from problems.maths import argmin, positions, where
-from problems.memory import Indices, Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import argmin, positions, where
+from problems.engine.memory import Indices, Matrix, Vector
 
 
 class Strategy(IntEnum):

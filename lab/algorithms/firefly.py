@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.task import Task
-from problems.maths import argmax, exp, total, where
+from problems.engine.maths import argmax, exp, total, where
 
 
 class Replace(IntEnum):

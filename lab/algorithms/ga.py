@@ -8,9 +8,9 @@ from lab.core.limits import MAX_POPULATION
 from lab.core.parameters import Parameter
 from lab.core.population import copy_points, copy_values
 from lab.core.task import Task
-from problems.compiled import step
-from problems.maths import anywhere, argmax, argmin, where
-from problems.memory import Vector
+from problems.engine.compiled import step
+from problems.engine.maths import anywhere, argmax, argmin, where
+from problems.engine.memory import Vector
 
 
 # fmt: off

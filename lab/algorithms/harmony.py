@@ -7,7 +7,7 @@ from lab.core.limits import MAX_EVALUATIONS
 from lab.core.parameters import Parameter
 from lab.core.population import mix_rows
 from lab.core.task import Task
-from problems.maths import argmax, where
+from problems.engine.maths import argmax, where
 
 
 # fmt: off

@@ -6,7 +6,7 @@ from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.population import copy_points, keep_better
 from lab.core.task import Task
-from problems.maths import argmin, clip
+from problems.engine.maths import argmin, clip
 
 
 # fmt: off

@@ -8,9 +8,9 @@ from lab.core.algorithm import Algorithm, Options
 from lab.core.linear import solve
 from lab.core.parameters import Parameter
 from lab.core.task import Task
-from problems.compiled import step
-from problems.maths import anywhere, argmin, clip, largest, smallest, total
-from problems.memory import Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import anywhere, argmin, clip, largest, smallest, total
+from problems.engine.memory import Matrix, Vector
 from problems.problem import Problem
 
 MAX_DIMENSION = 16

@@ -9,9 +9,9 @@ from lab.core.limits import MAX_POPULATION
 from lab.core.parameters import Parameter
 from lab.core.population import admit, sort_by_cost
 from lab.core.task import Task
-from problems.compiled import step
-from problems.maths import argmin, clip, exp, log, sqrt
-from problems.memory import Indices, Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import argmin, clip, exp, log, sqrt
+from problems.engine.memory import Indices, Matrix, Vector
 
 
 class Version(IntEnum):

@@ -8,9 +8,9 @@ from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.population import copy_points, shuffle
 from lab.core.task import Task
-from problems.compiled import step
-from problems.maths import argmin, largest, smallest, where
-from problems.memory import Indices, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import argmin, largest, smallest, where
+from problems.engine.memory import Indices, Vector
 
 
 class Strategy(IntEnum):

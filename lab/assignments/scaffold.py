@@ -34,7 +34,7 @@ def find_language(name: str) -> str:
 def write_project(folder: Path, language: str) -> list[Path]:
     """Copy a language's files into `folder`, or none of them if one would be overwritten."""
     templates = [
-        file for file in (files("lab.grading") / "scaffold_files" / language).iterdir() if file.is_file()
+        file for file in (files("lab.assignments") / "scaffold_files" / language).iterdir() if file.is_file()
     ]
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the project.")

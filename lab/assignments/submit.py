@@ -9,11 +9,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lab.experiment import manifest, sources
-from lab.experiment.results import Results
-from lab.experiment.store import DATA_FILES
-from lab.experiment.study import Code
 from lab.grading.evidence import SOURCE_SUFFIXES, analysis_prose, project_files
+from lab.own_code import sources
+from lab.results import manifest
+from lab.results.folder import Results
+from lab.results.store import DATA_FILES
+from lab.study.study import Code
 from problems.errors import InputError
 
 _PROJECT_SUFFIXES = SOURCE_SUFFIXES | {

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lab import algorithms
+from lab.checking.distribution import Pair, compare_distributions
+from lab.checking.findings import Check, Verdict
+from lab.checking.watchdog import Stalled, Watchdog, load_watched, watching
 from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
 from lab.core.task import BudgetSpent, Task
-from lab.experiment import plugins
-from lab.experiment.program import find_program
-from lab.experiment.protocol import command_algorithm
-from lab.grading.check_distribution import Pair, compare_distributions
-from lab.grading.check_findings import Check, Verdict
-from lab.grading.check_watchdog import Stalled, Watchdog, load_watched, watching
+from lab.own_code import plugins
+from lab.own_code.program import find_program
+from lab.own_code.protocol import command_algorithm
 from problems import Problem, catalog
 from problems.errors import InputError
 

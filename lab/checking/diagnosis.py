@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lab.grading.check_findings import Check
-from lab.grading.check_subjects import Array, Subject, SubjectError
+from lab.checking.findings import Check
+from lab.checking.subjects import Array, Subject, SubjectError
 from problems import Problem, catalog
 from problems.definition import Definition
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from lab.checking.findings import Check, Status
 from lab.core.run import Outcome
-from lab.grading.check_findings import Check, Status
 from problems import Problem
 
 ALPHA = 0.01  # the chance that a faithful implementation fails, over all problems together

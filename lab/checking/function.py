@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lab.grading.check_diagnosis import Comparison, diagnose
-from lab.grading.check_findings import Check, Verdict
-from lab.grading.check_subjects import Array, Subject, SubjectError, load_function, python_subject, show_point
+from lab.checking.diagnosis import Comparison, diagnose
+from lab.checking.findings import Check, Verdict
+from lab.checking.subjects import Array, Subject, SubjectError, load_function, python_subject, show_point
 from problems import Problem, catalog
 from problems.definition import Definition
 from problems.errors import InputError

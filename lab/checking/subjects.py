@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lab.experiment import plugins
-from lab.experiment.program import Program, ProgramError, ProgramHung, patience, printable
-from lab.grading.check_watchdog import Stalled, load_watched, watching
+from lab.checking.watchdog import Stalled, load_watched, watching
+from lab.own_code import plugins
+from lab.own_code.program import Program, ProgramError, ProgramHung, patience, printable
 from problems import checks
 from problems.errors import InputError
 

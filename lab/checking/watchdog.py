@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from lab.experiment import plugins
-from lab.experiment.program import patience
+from lab.own_code import plugins
+from lab.own_code.program import patience
 from problems.errors import InputError
 
 _POLL_SECONDS = 0.05

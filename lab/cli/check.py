@@ -13,7 +13,7 @@ from lab.core.limits import MAX_POPULATION
 from problems.errors import InputError
 
 if TYPE_CHECKING:
-    from lab.grading.check_findings import Verdict
+    from lab.checking.findings import Verdict
 
 _USAGE = (
     "give --problem NAME with --function FILE.py:NAME or --command to check a function, or give "
@@ -77,8 +77,8 @@ def command(
 
     with contextlib.redirect_stdout(sys.stderr):  # what the student's code prints is not our verdict
         if problem and algorithm is None and not like:
-            from lab.grading.check_function import check_function, check_python_function
-            from lab.grading.check_subjects import program_subject
+            from lab.checking.function import check_function, check_python_function
+            from lab.checking.subjects import program_subject
             from problems import catalog
 
             definition = catalog.find(problem)
@@ -87,7 +87,7 @@ def command(
             else:
                 verdict = check_function(definition, program_subject(words), subjects[0], chosen, seed)
         else:
-            from lab.grading.check_algorithm import Trial, check_algorithm, load_contestants
+            from lab.checking.algorithm import Trial, check_algorithm, load_contestants
 
             theirs, reference = load_contestants(words or subjects[0], like, settings)
             trial = Trial(

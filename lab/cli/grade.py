@@ -54,13 +54,13 @@ def command(
     """
     from dataclasses import replace
 
-    from lab.cli.report_data import render_tables
     from lab.grading import gradescope as autograder
     from lab.grading.canvas import read_roster
     from lab.grading.classroom import Assignment, grade_class
     from lab.grading.lateness import read_schedule
     from lab.grading.rubric import DEFAULT_RUBRIC, read_rubric
-    from lab.grading.settings import Settings
+    from lab.reporting.data import render_tables
+    from lab.verifying.settings import Settings
 
     if sum(path is not None for path in (source, bundle, gradescope)) != 1:
         raise InputError("give the submissions (a folder or a zip), or --bundle FILE, or --gradescope DIR.")
@@ -98,7 +98,7 @@ def command(
 
 
 def _show(book: Gradebook, out: Path, ran_code: bool) -> None:
-    from lab.grading.findings import printable
+    from lab.verifying.findings import printable
 
     rows = [["student", *book.rubric.criteria, "late", "total", "flags"]]
     for each in book.grades:

@@ -13,7 +13,7 @@ from lab.core.limits import MAX_DIMENSION
 from problems.errors import InputError
 
 if TYPE_CHECKING:
-    from lab.experiment.importing.model import Sample
+    from lab.importing.model import Sample
 
 
 @click.command("import", short_help="Add outside results, such as those of Lab 3.")
@@ -83,9 +83,9 @@ def command(
     FILE is a CSV, TSV, text or xlsx file, a folder of them, or another results folder. Nothing is
     stored unless every file is understood, and importing twice adds nothing.
     """
-    from lab.experiment.importing.model import Settings
-    from lab.experiment.importing.reading import read_files
-    from lab.experiment.importing.storing import store
+    from lab.importing.model import Settings
+    from lab.importing.reading import read_files
+    from lab.importing.storing import store
 
     settings = Settings(
         columns=_pairs(columns, "--column", "3=ignore"),

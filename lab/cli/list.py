@@ -107,7 +107,7 @@ def _problems() -> list[Record]:
 
 
 def _presets() -> list[Record]:
-    from lab.experiment.presets import PRESETS
+    from lab.study.presets import PRESETS
 
     return [
         {"name": name, "description": each.description, **each.settings} for name, each in PRESETS.items()

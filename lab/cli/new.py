@@ -15,7 +15,7 @@ def command(folder: Path, language: str) -> None:
 
     No file is ever overwritten.
     """
-    from lab.grading.scaffold import CHECKS, find_language, write_project
+    from lab.assignments.scaffold import CHECKS, find_language, write_project
 
     language = find_language(language)
     for path in write_project(folder, language):

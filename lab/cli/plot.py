@@ -45,7 +45,7 @@ def command(
     import problems
     from lab import algorithms
     from lab.core.trace import trace
-    from lab.experiment import plugins
+    from lab.own_code import plugins
     from problems import catalog
     from report import search_plot
 

@@ -55,10 +55,10 @@ def write_report(
     pdf: bool = True,
 ) -> list[Path]:
     """Write `folder`/report, and return the files worth opening. None keeps an earlier choice."""
-    from lab.cli.report_choices import Choices, read_edited
-    from lab.cli.report_data import to_study
-    from lab.experiment.results import open_results
-    from lab.experiment.store import locked
+    from lab.reporting.choices import Choices, read_edited
+    from lab.reporting.data import to_study
+    from lab.results.folder import open_results
+    from lab.results.store import locked
     from report.errors import ReportError
     from report.write import write
 

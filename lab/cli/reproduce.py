@@ -42,9 +42,9 @@ def command(
 
     The exit status is 1 if a row differs that should agree.
     """
-    from lab.experiment.execution import available_cores
     from lab.reproduce import compare
     from lab.reproduce.papers import PAPERS
+    from lab.running.execution import available_cores
     from report import reproduction
     from report.errors import ReportError
     from report.pdf import HOW_TO_GET_TEX, find_engine

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lab.cli.common import notice
-from lab.experiment.limits import MAX_WORKERS
-from lab.experiment.presets import PRESETS
+from lab.study.limits import MAX_WORKERS
+from lab.study.presets import PRESETS
 
 if TYPE_CHECKING:
-    from lab.experiment.driver import Work
-    from lab.experiment.records import Failure
-    from lab.experiment.store import Store
-    from lab.experiment.study import Study
+    from lab.results.records import Failure
+    from lab.results.store import Store
+    from lab.running.driver import Work
+    from lab.study.study import Study
 
 _DEFAULT_FOLDER = Path("results")
 _ERRORS_SHOWN = 5
@@ -67,11 +67,11 @@ def command(
     With no arguments, this is the whole of Lab 4. Flags override the study file, which overrides the
     preset. Runs are saved as they finish, and the same command again computes only what is missing.
     """
-    from lab.experiment import driver
-    from lab.experiment.planning import plan
-    from lab.experiment.progress import duration
-    from lab.experiment.request import make_request
-    from lab.experiment.store import Store, locked
+    from lab.results.store import Store, locked
+    from lab.running import driver
+    from lab.running.progress import duration
+    from lab.study.planning import plan
+    from lab.study.request import make_request
 
     started = time.monotonic()
     for name in ("algorithms", "problems", "dimensions"):
@@ -140,9 +140,9 @@ def _announce(study: Study, notes: Sequence[str]) -> None:
 def _print_estimate(
     study: Study, work: Work, store: Store, workers: int | None, *, with_report: bool
 ) -> None:
-    from lab.experiment.cost import CostModel, overhead
-    from lab.experiment.execution import available_cores
-    from lab.experiment.progress import duration
+    from lab.running.cost import CostModel, overhead
+    from lab.running.execution import available_cores
+    from lab.running.progress import duration
 
     stale = set(work.stale.keys)
     model = CostModel(study, [run for key, run in store.runs.items() if key not in stale])
@@ -162,7 +162,7 @@ def _print_estimate(
 
 
 def _print_ranking(study: Study, store: Store) -> None:
-    from lab.experiment.ranking import rank
+    from lab.running.ranking import rank
 
     ranking = rank(study, store.runs.values())
     standings, problems = ranking.standings, ranking.problems

@@ -39,11 +39,11 @@ def command(
 
     The report is written afresh first, so that it holds your latest analysis and imports.
     """
+    from lab.assignments.submit import file_stem, find_results, write_submission
     from lab.cli.report import write_report
-    from lab.cli.report_choices import Choices
-    from lab.experiment.results import open_results
-    from lab.experiment.store import locked
-    from lab.grading.submit import file_stem, find_results, write_submission
+    from lab.reporting.choices import Choices
+    from lab.results.folder import open_results
+    from lab.results.store import locked
 
     folder = find_results(folder)
     open_results(folder)  # before `locked`, which would create a misspelt folder

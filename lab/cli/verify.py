@@ -65,9 +65,9 @@ def command(source: Path, as_json: bool, **options: Any) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
-    from lab.cli.report_data import render_tables
-    from lab.grading.settings import Settings
-    from lab.grading.verification import verify
+    from lab.reporting.data import render_tables
+    from lab.verifying.settings import Settings
+    from lab.verifying.verification import verify
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:

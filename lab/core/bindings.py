@@ -11,13 +11,22 @@ from numba.extending import overload_method
 
 from lab.core.bounds import all_inside
 from lab.core.callbacks import RAISED, call_python, pass_on_exception
-from problems.compiled import call, step
-from problems.memory import LANES, address_of, indices_at, matrix_at, padded, stride_of, values_of, vector_at
-from problems.simd.binding import binds
-from problems.simd.jit import STEP_OPTIONS
-from problems.simd.kinds import VECTOR, MatrixType, lanes_of, positions_from, unpack
-from problems.simd.lanes import DOUBLE, WIDTH, WORD, Lanes, Variable, loop
-from problems.simd.records import RecordType
+from problems.engine.binding import binds
+from problems.engine.compiled import call, step
+from problems.engine.jit import STEP_OPTIONS
+from problems.engine.kinds import VECTOR, MatrixType, lanes_of, positions_from, unpack
+from problems.engine.lanes import DOUBLE, WIDTH, WORD, Lanes, Variable, loop
+from problems.engine.memory import (
+    LANES,
+    address_of,
+    indices_at,
+    matrix_at,
+    padded,
+    stride_of,
+    values_of,
+    vector_at,
+)
+from problems.engine.records import RecordType
 
 
 @binds(call_python, lambda *_: types.int64)

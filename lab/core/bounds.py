@@ -3,9 +3,9 @@
 from enum import IntEnum
 
 from lab.core.state import State
-from problems.compiled import step
-from problems.maths import anywhere, clip, floor, where
-from problems.memory import Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import anywhere, clip, floor, where
+from problems.engine.memory import Matrix, Vector
 
 
 class Rule(IntEnum):

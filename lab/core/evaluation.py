@@ -5,8 +5,8 @@ import math
 from lab.core.bounds import all_inside, is_outside, repair, round_to_grid
 from lab.core.callbacks import RAISED, call_python
 from lab.core.state import State
-from problems.compiled import call, step
-from problems.memory import Matrix, Vector, address_of, matrix_at, padded, stride_of, values_of
+from problems.engine.compiled import call, step
+from problems.engine.memory import Matrix, Vector, address_of, matrix_at, padded, stride_of, values_of
 
 POLL_INTERVAL = 1024  # evaluations between two chances for Python to handle Ctrl-C and other threads
 

@@ -10,10 +10,10 @@ from typing import Any
 from numba.core import types
 
 from lab.core import streams
-from problems.simd import elementary
-from problems.simd.binding import binds
-from problems.simd.kinds import unpack
-from problems.simd.lanes import WIDTH, WORD, Lanes, Variable, loop
+from problems.engine import elementary
+from problems.engine.binding import binds
+from problems.engine.kinds import unpack
+from problems.engine.lanes import WIDTH, WORD, Lanes, Variable, loop
 
 _ONE_BITS = 0x3FF << 52
 

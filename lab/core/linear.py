@@ -2,8 +2,8 @@
 
 import math
 
-from problems.compiled import step
-from problems.memory import Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.memory import Matrix, Vector
 
 
 @step

@@ -9,7 +9,7 @@ from lab.core.evaluation import evaluate_rows
 from lab.core.parameters import declared_in
 from lab.core.streams import refill
 from lab.core.task import Task
-from problems import compiled
+from problems.engine import compiled
 
 _CORE = Path(__file__).parent
 compiled.binding_modules += ["lab.core.generator", "lab.core.bindings"]
@@ -31,6 +31,6 @@ def search(function: Callable[..., None], settings: Any) -> Callable[[int, Any],
     """The search as a function of the task's address and of its settings."""
     example = settings(*(0 if each.choices else each.kind() for each in declared_in(settings)))
     with compiled.compiling:
-        from problems.simd import jit
+        from problems.engine import jit
 
         return jit.compile_function(function, Task, example, (_CORE,))

@@ -2,8 +2,8 @@
 
 from lab.core.streams import RAW
 from lab.core.task import Task
-from problems.compiled import step
-from problems.memory import Indices, Matrix, Vector, half_words
+from problems.engine.compiled import step
+from problems.engine.memory import Indices, Matrix, Vector, half_words
 
 
 @step

@@ -12,8 +12,8 @@ from lab.core.state import UNLIMITED
 from lab.core.task import BudgetSpent, Task
 from problems import checks
 from problems.built_in import BuiltInProblem, kernel
+from problems.engine.memory import Matrix, Vector, address_of, new_matrix, new_vector
 from problems.errors import InputError
-from problems.memory import Matrix, Vector, address_of, new_matrix, new_vector
 from problems.problem import Problem
 
 _CHECKPOINTS = np.array([*CHECKPOINTS, UNLIMITED], dtype=np.int64)

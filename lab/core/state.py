@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lab.core.streams import Streams
-from problems.memory import Indices, Matrix, Vector, record
+from problems.engine.memory import Indices, Matrix, Vector, record
 
 UNLIMITED = 2**62
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from problems.compiled import call, step
-from problems.memory import (
+from problems.engine.compiled import call, step
+from problems.engine.memory import (
     LANES,
     Indices,
     Matrix,

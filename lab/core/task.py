@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from lab.core.state import UNLIMITED, State
-from problems.compiled import call, step
+from problems.engine.compiled import call, step
+from problems.engine.memory import Indices, Matrix, Vector, address_of, new_matrix, stride_of
 from problems.errors import InputError
-from problems.memory import Indices, Matrix, Vector, address_of, new_matrix, stride_of
 
 
 class BudgetSpent(BaseException):

@@ -7,7 +7,7 @@ import numpy as np
 from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run
 from lab.core.task import Task
-from problems.memory import Indices, Matrix, Vector
+from problems.engine.memory import Indices, Matrix, Vector
 from problems.problem import Problem
 
 

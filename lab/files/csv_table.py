@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lab.core.text import decode, from_spreadsheet_safe, read_bytes
+from lab.files.text import decode, from_spreadsheet_safe, read_bytes
 from problems.errors import InputError
 from problems.naming import fold
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lab.experiment.limits import MAX_NAME_LENGTH
+from lab.study.limits import MAX_NAME_LENGTH
 from problems.errors import InputError
 from problems.naming import fold, unknown
 

@@ -1,1 +1,1 @@
-"""Checking and grading submissions: verify, grade, and the students' check, new and submit."""
+"""Grading a class: submissions, scores, feedback, Canvas and Gradescope."""

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from lab.grading.archives import files_in, unpack
+from lab.files.archives import files_in, unpack
 from lab.grading.canvas import Roster, write_gradebook
 from lab.grading.examination import examine
 from lab.grading.feedback import feedback, overview
@@ -16,10 +16,10 @@ from lab.grading.lateness import Schedule
 from lab.grading.marks import Marks, extend_marks, read_marks
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
-from lab.grading.settings import Settings
 from lab.grading.similarity import Fingerprint, Match, fingerprint, matches
 from lab.grading.submissions import Submission, find_submissions, student_key
-from lab.grading.verify_derived import RenderTables
+from lab.verifying.derived import RenderTables
+from lab.verifying.settings import Settings
 from problems.errors import InputError
 
 STATE = ".heurlab"  # marks a grades folder as ours, and holds what a regrade reuses

@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 
 import lab
-from lab.core.text import read_text
-from lab.experiment import manifest
-from lab.grading.archives import files_in
+from lab.files.archives import files_in
+from lab.files.text import read_text
+from lab.results import manifest
 from problems.errors import InputError
 
 SOURCE_SUFFIXES = frozenset(

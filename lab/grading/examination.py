@@ -10,15 +10,15 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from lab import __version__
-from lab.experiment.manifest import read_manifest
-from lab.grading.archives import files_in
+from lab.files.archives import files_in
 from lab.grading.evidence import gather, own_files
 from lab.grading.scoring import Examination
-from lab.grading.settings import Settings
 from lab.grading.similarity import fingerprint
 from lab.grading.submissions import Submission, digest, lay_out
-from lab.grading.verification import find_results, verify_folder
-from lab.grading.verify_derived import RenderTables
+from lab.results.manifest import read_manifest
+from lab.verifying.derived import RenderTables
+from lab.verifying.settings import Settings
+from lab.verifying.verification import find_results, verify_folder
 from problems.errors import InputError
 
 _STORED = TypeAdapter(Examination)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import jinja2
 
-from lab.grading.findings import printable
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, Score, shortfalls
+from lab.verifying.findings import printable
 
 _MOST_FINDINGS = 25
 

@@ -12,17 +12,17 @@ from pathlib import Path
 from typing import Any
 
 import lab
-from lab.core.text import read_text
-from lab.grading.archives import files_in
+from lab.files.archives import files_in
+from lab.files.text import read_text
 from lab.grading.examination import examine
 from lab.grading.feedback import findings_text
 from lab.grading.lateness import Schedule
 from lab.grading.marks import Marks
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
-from lab.grading.settings import Settings
 from lab.grading.submissions import Submission, Upload, student_key
-from lab.grading.verify_derived import RenderTables
+from lab.verifying.derived import RenderTables
+from lab.verifying.settings import Settings
 from problems.errors import InputError
 
 # Gradescope's defaults are 10 minutes, 768 MB and half a CPU. The time limit applies twice: to built-in

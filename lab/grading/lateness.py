@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from dateutil import parser
 
-from lab.grading.csv_table import read_table
+from lab.files.csv_table import read_table
 from lab.grading.rubric import Late
 from lab.grading.submissions import Submission, student_key
 from problems.errors import InputError

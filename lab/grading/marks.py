@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lab.core.text import spreadsheet_safe
-from lab.experiment.importing.numbers import number
-from lab.experiment.importing.sheets import clean
-from lab.grading.csv_table import Table, read_table, write_table
+from lab.files.csv_table import Table, read_table, write_table
+from lab.files.text import spreadsheet_safe
 from lab.grading.rubric import RESERVED, Rubric
 from lab.grading.submissions import Submission, student_key
+from lab.importing.numbers import number
+from lab.importing.sheets import clean
 from problems.errors import InputError
 from problems.naming import closest, fold
 

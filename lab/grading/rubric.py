@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from lab.core.text import decode, read_bytes, read_text
+from lab.files.text import decode, read_bytes, read_text
 from problems.errors import InputError
 from problems.naming import closest, fold
 

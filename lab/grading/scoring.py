@@ -3,14 +3,14 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from lab.experiment.study import Study
 from lab.grading.evidence import Evidence
-from lab.grading.findings import CONTRADICTIONS, Verification, printable
 from lab.grading.lateness import Lateness
 from lab.grading.marks import Marks
 from lab.grading.rubric import Criterion, Required, Rubric
 from lab.grading.similarity import Fingerprint
 from lab.grading.submissions import Submission
+from lab.study.study import Study
+from lab.verifying.findings import CONTRADICTIONS, Verification, printable
 
 
 @dataclass

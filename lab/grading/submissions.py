@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from lab.grading.archives import (
+from lab.files.archives import (
     Allowance,
     ArchiveError,
     copy_file,

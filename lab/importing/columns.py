@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import pairwise
 
 from lab.core.limits import MAX_DIMENSION
-from lab.experiment.importing import vocabulary
-from lab.experiment.importing.model import Field, Key, Settings, as_text
-from lab.experiment.importing.numbers import is_missing, is_number, whole_number
-from lab.experiment.importing.tables import Table
-from lab.experiment.importing.vocabulary import COSTS, STATISTICS, USUAL_DIMENSIONS, Heading, heading
+from lab.importing import vocabulary
+from lab.importing.model import Field, Key, Settings, as_text
+from lab.importing.numbers import is_missing, is_number, whole_number
+from lab.importing.tables import Table
+from lab.importing.vocabulary import COSTS, STATISTICS, USUAL_DIMENSIONS, Heading, heading
 from problems.errors import InputError
 from problems.naming import fold
 

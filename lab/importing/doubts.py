@@ -7,10 +7,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from lab.experiment.importing.columns import COUNTERS, Column
-from lab.experiment.importing.model import AXES, Field, Key, Row, Run, Settings, as_text
-from lab.experiment.importing.numbers import rough_number, rounding_error, whole_number
-from lab.experiment.importing.tables import Table
+from lab.importing.columns import COUNTERS, Column
+from lab.importing.model import AXES, Field, Key, Row, Run, Settings, as_text
+from lab.importing.numbers import rough_number, rounding_error, whole_number
+from lab.importing.tables import Table
 from problems.errors import InputError
 
 # Honest runs are stopped with at most about this chance.

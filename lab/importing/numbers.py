@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
-from lab.experiment.importing.model import Field
+from lab.importing.model import Field
 from problems.errors import InputError
 
 

@@ -4,9 +4,9 @@ import math
 import re
 from typing import NamedTuple
 
-from lab.experiment.importing.identity import label_key
-from lab.experiment.importing.model import Sample
-from lab.experiment.importing.numbers import rounding_error
+from lab.importing.identity import label_key
+from lab.importing.model import Sample
+from lab.importing.numbers import rounding_error
 from problems import catalog
 from problems.errors import InputError
 from problems.naming import unknown

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from lab.core.text import read_bytes
-from lab.experiment import manifest
-from lab.experiment.importing.identity import flag_key, identify, named_key
-from lab.experiment.importing.model import Key, Run, Sample, Settings, Sheet
-from lab.experiment.importing.optimum import add_offsets, check_against_optimum
-from lab.experiment.importing.samples import read_samples
-from lab.experiment.importing.sheets import MAX_FILE_BYTES, read_sheets
-from lab.experiment.importing.tables import Table, find_tables
-from lab.experiment.limits import MAX_TABLE_BYTES
-from lab.experiment.results import open_results
-from lab.experiment.tables import RUNS
+from lab.files.text import read_bytes
+from lab.importing.identity import flag_key, identify, named_key
+from lab.importing.model import Key, Run, Sample, Settings, Sheet
+from lab.importing.optimum import add_offsets, check_against_optimum
+from lab.importing.samples import read_samples
+from lab.importing.sheets import MAX_FILE_BYTES, read_sheets
+from lab.importing.tables import Table, find_tables
+from lab.results import manifest
+from lab.results.folder import open_results
+from lab.results.tables import RUNS
+from lab.study.limits import MAX_TABLE_BYTES
 from problems.errors import InputError
 from problems.naming import fold
 

@@ -6,14 +6,14 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from lab.experiment.importing import doubts, vocabulary
-from lab.experiment.importing.columns import COUNTERS, Column, read_dimension, understand_columns
-from lab.experiment.importing.doubts import Series
-from lab.experiment.importing.identity import label_key
-from lab.experiment.importing.model import AXES, Field, Key, Row, Run, Sample, Settings, as_text
-from lab.experiment.importing.numbers import decimal_mark, is_missing, is_number, number, whole_number
-from lab.experiment.importing.tables import Table
-from lab.experiment.importing.vocabulary import COSTS, SECONDS_IN, STATISTICS, heading
+from lab.importing import doubts, vocabulary
+from lab.importing.columns import COUNTERS, Column, read_dimension, understand_columns
+from lab.importing.doubts import Series
+from lab.importing.identity import label_key
+from lab.importing.model import AXES, Field, Key, Row, Run, Sample, Settings, as_text
+from lab.importing.numbers import decimal_mark, is_missing, is_number, number, whole_number
+from lab.importing.tables import Table
+from lab.importing.vocabulary import COSTS, SECONDS_IN, STATISTICS, heading
 from problems.errors import InputError
 
 

@@ -10,10 +10,10 @@ from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 
-from lab.core.text import decode, from_spreadsheet_safe
-from lab.experiment.importing import vocabulary
-from lab.experiment.importing.model import Field, Row, Settings, Sheet
-from lab.experiment.importing.numbers import PLUS_MINUS, is_number
+from lab.files.text import decode, from_spreadsheet_safe
+from lab.importing import vocabulary
+from lab.importing.model import Field, Row, Settings, Sheet
+from lab.importing.numbers import PLUS_MINUS, is_number
 from problems.errors import InputError
 from problems.naming import fold, unknown
 

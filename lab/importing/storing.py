@@ -4,14 +4,14 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lab.experiment import manifest, records
-from lab.experiment.imported import Batch, add_imports
-from lab.experiment.importing.identity import label_key
-from lab.experiment.importing.model import Key, Sample
-from lab.experiment.importing.reading import Reading
-from lab.experiment.results import Results, open_results
-from lab.experiment.store import locked
-from lab.experiment.study import Side
+from lab.importing.identity import label_key
+from lab.importing.model import Key, Sample
+from lab.importing.reading import Reading
+from lab.results import manifest, records
+from lab.results.folder import Results, open_results
+from lab.results.imported import Batch, add_imports
+from lab.results.store import locked
+from lab.study.study import Side
 from problems.errors import InputError
 
 

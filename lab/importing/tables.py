@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from lab.experiment.importing import vocabulary
-from lab.experiment.importing.model import Field, Key, Row, Sheet, as_text
-from lab.experiment.importing.numbers import PLUS_MINUS, is_missing, is_number, whole_number
-from lab.experiment.importing.vocabulary import heading
+from lab.importing import vocabulary
+from lab.importing.model import Field, Key, Row, Sheet, as_text
+from lab.importing.numbers import PLUS_MINUS, is_missing, is_number, whole_number
+from lab.importing.vocabulary import heading
 from problems.errors import InputError
 
 _KEY_ROLES = ("algorithm", "problem", "dimension", "run", "index", "iteration")

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lab import algorithms
-from lab.experiment.importing.model import Key
+from lab.importing.model import Key
 from problems import catalog
 from problems.naming import fold
 

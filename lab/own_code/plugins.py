@@ -15,9 +15,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from lab.core.text import read_text
-from lab.experiment import sources, values
-from lab.experiment.limits import MAX_SOURCE_BYTES
+from lab.files import values
+from lab.files.text import read_text
+from lab.own_code import sources
+from lab.study.limits import MAX_SOURCE_BYTES
 from problems.errors import InputError
 from problems.naming import closest
 

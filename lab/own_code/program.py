@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from lab.experiment.pipes import BLOCK, Pipes
+from lab.own_code.pipes import BLOCK, Pipes
 from problems.errors import InputError
 
 _TAIL_BYTES = 2_000

@@ -19,7 +19,7 @@ import numpy as np
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.task import BudgetSpent, Task
-from lab.experiment.program import Program, ProgramError, ProgramHung, find_program, patience, printable
+from lab.own_code.program import Program, ProgramError, ProgramHung, find_program, patience, printable
 from problems.errors import InputError
 
 VERSION = 1

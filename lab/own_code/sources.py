@@ -7,9 +7,9 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from lab.core.text import read_bytes, read_text
-from lab.experiment.limits import MAX_SOURCE_BYTES
-from lab.experiment.study import Code
+from lab.files.text import read_bytes, read_text
+from lab.study.limits import MAX_SOURCE_BYTES
+from lab.study.study import Code
 from problems.errors import InputError
 
 OUR_PACKAGES = ("lab", "problems", "report")

@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from lab.cli.common import comma_list, notice
-from lab.core.text import decode, read_bytes
-from lab.experiment import values
-from lab.experiment.results import Results
-from lab.experiment.study import Side
+from lab.files import values
+from lab.files.text import decode, read_bytes
+from lab.results.folder import Results
+from lab.study.study import Side
 from problems.errors import InputError
 from problems.naming import fold, unknown
 from report.templating import TEMPLATES

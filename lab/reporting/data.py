@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from lab import algorithms
-from lab.cli.report_choices import Choices
-from lab.cli.report_parameters import describe_parameters
-from lab.experiment.records import ImportRecord, Run, Summary
-from lab.experiment.results import Results, open_results
-from lab.experiment.study import AlgorithmEntry, CellKey, ProblemEntry, Side, Study
+from lab.reporting.choices import Choices
+from lab.reporting.parameters import describe_parameters
+from lab.results.folder import Results, open_results
+from lab.results.records import ImportRecord, Run, Summary
+from lab.study.study import AlgorithmEntry, CellKey, ProblemEntry, Side, Study
 from problems import catalog
 from problems.errors import InputError
 from report import model

@@ -7,7 +7,7 @@ from typing import Any
 
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
-from lab.experiment.study import AlgorithmEntry, Study
+from lab.study.study import AlgorithmEntry, Study
 from problems import catalog
 from problems.errors import InputError
 from report import model

@@ -8,11 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lab.experiment.manifest import Manifest, read_manifest
-from lab.experiment.records import Failure, History, ImportRecord, Run, Summary
-from lab.experiment.study import RunKey, Side, Study
-from lab.experiment.summary import summarise
-from lab.experiment.tables import FAILURES, HISTORIES, RUNS, SUMMARY
+from lab.results.manifest import Manifest, read_manifest
+from lab.results.records import Failure, History, ImportRecord, Run, Summary
+from lab.results.summary import summarise
+from lab.results.tables import FAILURES, HISTORIES, RUNS, SUMMARY
+from lab.study.study import RunKey, Side, Study
 
 if TYPE_CHECKING:
     import numpy as np
@@ -88,7 +88,7 @@ class Results:
     @cached_property
     def histories(self) -> dict[RunKey, NDArray[np.float64]]:
         """(evaluations, best so far) pairs by (label, problem, dimension, run), for runs that have them."""
-        from lab.experiment.histories import decode
+        from lab.results.histories import decode
 
         return {key: decode(row) for key, row in self.history_rows.items()}
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lab.core.history import CHECKPOINTS
-from lab.experiment.records import History
-from lab.experiment.study import RunKey
+from lab.results.records import History
+from lab.study.study import RunKey
 from problems.errors import InputError
 
 _LADDER = np.asarray(CHECKPOINTS, dtype=float)

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lab.experiment.limits import MAX_RUNS
-from lab.experiment.manifest import current_versions
-from lab.experiment.records import ImportRecord, Run, Summary
-from lab.experiment.store import Store, locked
-from lab.experiment.study import CellKey, RunKey
+from lab.results.manifest import current_versions
+from lab.results.records import ImportRecord, Run, Summary
+from lab.results.store import Store, locked
+from lab.study.limits import MAX_RUNS
+from lab.study.study import CellKey, RunKey
 from problems.errors import InputError
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def _add(store: Store, batch: Batch, number: int) -> ImportRecord:
             summarised[summary.key] = summary
             summaries.append(summary)
     if batch.histories:
-        from lab.experiment.histories import encode, on_checkpoints
+        from lab.results.histories import encode, on_checkpoints
 
         for key in (run.key for run in runs if run.key in batch.histories):
             store.histories[key] = encode(key, on_checkpoints(batch.histories[key]))

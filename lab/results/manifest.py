@@ -11,10 +11,10 @@ from typing import Any
 
 from lab import __version__
 from lab.core import limits as run_limits
-from lab.core.text import read_text
-from lab.experiment import limits
-from lab.experiment.records import ImportRecord
-from lab.experiment.study import Study
+from lab.files.text import read_text
+from lab.results.records import ImportRecord
+from lab.study import limits
+from lab.study.study import Study
 from problems.errors import InputError
 
 FILE = "study.json"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lab.experiment.study import CellKey, RunKey, Side
+from lab.study.study import CellKey, RunKey, Side
 
 
 class Run(NamedTuple):
@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
 
 class History(NamedTuple):
-    """A row of `histories.csv`: see `lab.experiment.histories`."""
+    """A row of `histories.csv`: see `lab.results.histories`."""
 
     algorithm: str
     problem: str

@@ -10,14 +10,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from lab.experiment import manifest as manifests
-from lab.experiment.jobs import Result
-from lab.experiment.manifest import Manifest
-from lab.experiment.records import Failure, History, Run
-from lab.experiment.results import UNFINISHED, Results, open_results
-from lab.experiment.study import RunKey
-from lab.experiment.summary import summarise
-from lab.experiment.tables import FAILURES, HISTORIES, RUNS, SUMMARY, Table
+from lab.results import manifest as manifests
+from lab.results.folder import UNFINISHED, Results, open_results
+from lab.results.manifest import Manifest
+from lab.results.records import Failure, History, Run
+from lab.results.summary import summarise
+from lab.results.tables import FAILURES, HISTORIES, RUNS, SUMMARY, Table
+from lab.running.jobs import Result
+from lab.study.study import RunKey
 from problems.errors import InputError
 
 LOCK = ".lock"

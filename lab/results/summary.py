@@ -4,8 +4,8 @@ import math
 import statistics
 from collections.abc import Iterable, Sequence
 
-from lab.experiment.records import ImportRecord, Run, Summary
-from lab.experiment.study import CellKey
+from lab.results.records import ImportRecord, Run, Summary
+from lab.study.study import CellKey
 
 
 def summarise(runs: Iterable[Run], imports: Iterable[ImportRecord] = ()) -> list[Summary]:

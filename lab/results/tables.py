@@ -9,9 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from lab.core.text import decode, from_spreadsheet_safe, read_bytes, spreadsheet_safe
-from lab.experiment.limits import MAX_RUNS, MAX_TABLE_BYTES
-from lab.experiment.records import Failure, History, Run, Summary
+from lab.files.text import decode, from_spreadsheet_safe, read_bytes, spreadsheet_safe
+from lab.results.records import Failure, History, Run, Summary
+from lab.study.limits import MAX_RUNS, MAX_TABLE_BYTES
 from problems.errors import InputError
 
 Row = TypeVar("Row")

@@ -11,12 +11,13 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lab.experiment import driver, values
-from lab.experiment.limits import MAX_WORKERS
-from lab.experiment.planning import plan
-from lab.experiment.request import make_request
-from lab.experiment.results import open_results
-from lab.experiment.store import Store, locked
+from lab.files import values
+from lab.results.folder import open_results
+from lab.results.store import Store, locked
+from lab.running import driver
+from lab.study.limits import MAX_WORKERS
+from lab.study.planning import plan
+from lab.study.request import make_request
 from problems.checks import truth
 
 if TYPE_CHECKING:

@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import Any
 
 from lab import __version__
-from lab.experiment import sources
-from lab.experiment.execution import build_commands
-from lab.experiment.jobs import Job, Result, Setup, run_jobs
-from lab.experiment.process import WorkerProcess
-from lab.experiment.study import Code, RunKey
+from lab.own_code import sources
+from lab.running.execution import build_commands
+from lab.running.jobs import Job, Result, Setup, run_jobs
+from lab.running.process import WorkerProcess
+from lab.study.study import Code, RunKey
 from problems.errors import InputError
 
 _SECONDS_TO_CONNECT = 5

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from statistics import fmean
 
-from lab.experiment.records import Run
-from lab.experiment.study import CellKey, Study
+from lab.results.records import Run
+from lab.study.study import CellKey, Study
 from problems.errors import InputError
 
 # Seconds, of the right order for a laptop. An evaluation costs a constant plus so much a coordinate.

@@ -8,15 +8,16 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 from lab.core.run import run_seed
-from lab.experiment import histories, sources
-from lab.experiment.execution import Backend, LocalPool, build_commands
-from lab.experiment.jobs import Result, Setup, in_rounds
-from lab.experiment.manifest import Manifest, current_machine, current_versions, find_fault
-from lab.experiment.merging import Stale, find_stale, merge
-from lab.experiment.progress import Progress
-from lab.experiment.records import Failure
-from lab.experiment.store import DATA_FILES, Store
-from lab.experiment.study import RunKey, Study
+from lab.own_code import sources
+from lab.results import histories
+from lab.results.manifest import Manifest, current_machine, current_versions, find_fault
+from lab.results.records import Failure
+from lab.results.store import DATA_FILES, Store
+from lab.running.execution import Backend, LocalPool, build_commands
+from lab.running.jobs import Result, Setup, in_rounds
+from lab.running.progress import Progress
+from lab.study.merging import Stale, find_stale, merge
+from lab.study.study import RunKey, Study
 from problems.errors import InputError
 
 Notify = Callable[[str], None]
@@ -40,7 +41,7 @@ def open_backend(workers: int | None, scheduler: str | None, notify: Notify) -> 
         return LocalPool(workers)
     if workers is not None:
         raise InputError("workers and a scheduler exclude each other: a cluster brings its own workers.")
-    from lab.experiment.cluster import Cluster
+    from lab.running.cluster import Cluster
 
     return Cluster(scheduler, notify)
 

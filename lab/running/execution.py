@@ -8,10 +8,10 @@ from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from lab.experiment import sources
-from lab.experiment.jobs import Job, Result, Setup, compile_jobs, run_jobs
-from lab.experiment.process import WorkerProcess
-from lab.experiment.study import RunKey, Study
+from lab.own_code import sources
+from lab.running.jobs import Job, Result, Setup, compile_jobs, run_jobs
+from lab.running.process import WorkerProcess
+from lab.study.study import RunKey, Study
 
 _LONGEST_JOB = 0.5  # seconds
 
@@ -38,7 +38,7 @@ class LocalPool:
     def results(self, setup: Setup, keys: Sequence[RunKey]) -> Generator[list[Result], None, None]:
         jobs = run_jobs(setup.study, keys, self.workers, _LONGEST_JOB)
         if self.workers == 1 and not any(job.watched for job in jobs):
-            from lab.experiment.runner import Runner
+            from lab.running.runner import Runner
 
             runner = Runner(setup.study, setup.folder)
             yield from ([runner.result(key)] for job in jobs for key in job.keys)
@@ -93,8 +93,8 @@ def build_commands(study: Study, folder: Path, labels: set[str]) -> None:
     built = set()
     for code in (entry.code for entry in study.algorithms if entry.label in labels):
         if code and code.kind == "command":
-            from lab.experiment.program import find_program
-            from lab.experiment.protocol import build_program
+            from lab.own_code.program import find_program
+            from lab.own_code.protocol import build_program
 
             home = sources.home(code, folder)
             if code.build and (code.build, home) not in built:

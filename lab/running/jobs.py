@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lab.experiment.cost import CostModel
-from lab.experiment.records import Failure, History, Run
-from lab.experiment.study import CellKey, RunKey, Study
+from lab.results.records import Failure, History, Run
+from lab.running.cost import CostModel
+from lab.study.study import CellKey, RunKey, Study
 
 Result = tuple[Run, History] | Failure
 

@@ -17,9 +17,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from lab.experiment.jobs import Job, Result, Setup
-from lab.experiment.records import Failure, History, Run
-from lab.experiment.study import RunKey
+from lab.results.records import Failure, History, Run
+from lab.running.jobs import Job, Result, Setup
+from lab.study.study import RunKey
 
 _ATTEMPTS_TO_START = 3
 _ONE_THREAD = dict.fromkeys(
@@ -33,7 +33,7 @@ import json, sys
 root, path, idle_seconds = json.loads(sys.argv.pop())
 sys.path.insert(0, root); import lab, problems; del sys.path[0]
 sys.path += [entry for entry in path if entry not in sys.path]
-from lab.experiment.worker import main; main(idle_seconds)
+from lab.running.worker import main; main(idle_seconds)
 """
 
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
-from lab.experiment.cost import CostModel
-from lab.experiment.jobs import Result, key_of
-from lab.experiment.records import Failure
-from lab.experiment.study import RunKey, Study
+from lab.results.records import Failure
+from lab.running.cost import CostModel
+from lab.running.jobs import Result, key_of
+from lab.study.study import RunKey, Study
 
 _SECONDS_BETWEEN_LINES = 10.0
 _SECONDS_TO_JUDGE_THE_PACE = 1.0

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from lab.experiment.records import Run
-from lab.experiment.study import Study
+from lab.results.records import Run
+from lab.study.study import Study
 
 TIE = 1e-8
 

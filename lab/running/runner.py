@@ -13,11 +13,12 @@ import problems
 from lab import algorithms
 from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
-from lab.experiment import histories, plugins, sources
-from lab.experiment.jobs import Result
-from lab.experiment.records import Failure, Run
-from lab.experiment.study import Code, RunKey, Study
-from lab.experiment.tables import format_point
+from lab.own_code import plugins, sources
+from lab.results import histories
+from lab.results.records import Failure, Run
+from lab.results.tables import format_point
+from lab.running.jobs import Result
+from lab.study.study import Code, RunKey, Study
 from problems import catalog
 from problems.errors import InputError
 from problems.naming import unknown
@@ -46,7 +47,7 @@ class Runner:
             if entry.code is None:
                 found = algorithms.get(entry.name)
             elif entry.code.kind == "command":
-                from lab.experiment.protocol import command_algorithm
+                from lab.own_code.protocol import command_algorithm
 
                 home = self._home(entry.code)
                 found = command_algorithm(list(entry.code.command), home, label, parameters=entry.options)

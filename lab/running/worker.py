@@ -10,9 +10,9 @@ import time
 from contextlib import suppress
 from typing import IO, Any
 
-from lab.experiment.jobs import Job, Result, Setup
-from lab.experiment.process import kill_descendants
-from lab.experiment.runner import Runner
+from lab.running.jobs import Job, Result, Setup
+from lab.running.process import kill_descendants
+from lab.running.runner import Runner
 
 _SECONDS_BETWEEN_REPORTS = 0.25
 
@@ -44,7 +44,7 @@ def _listen(incoming: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
 
 def _leave() -> None:
     try:
-        if "lab.experiment.protocol" in sys.modules:
+        if "lab.own_code.protocol" in sys.modules:
             kill_descendants(os.getpid())
     finally:
         os._exit(0)

@@ -1,1 +1,1 @@
-"""Studies: their definition, the driver and its back ends, and the results folder."""
+"""What to run: settings, presets and planning."""

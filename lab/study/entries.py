@@ -13,10 +13,11 @@ import numpy as np
 
 from lab import algorithms
 from lab.core.algorithm import Algorithm
-from lab.experiment import plugins, sources, values
-from lab.experiment.request import Assignment, Item
-from lab.experiment.runner import built_in_problem
-from lab.experiment.study import AlgorithmEntry, Code, Instance, ProblemEntry, Side, Study
+from lab.files import values
+from lab.own_code import plugins, sources
+from lab.running.runner import built_in_problem
+from lab.study.request import Assignment, Item
+from lab.study.study import AlgorithmEntry, Code, Instance, ProblemEntry, Side, Study
 from problems import Problem, catalog
 from problems.errors import InputError
 from problems.naming import closest, fold, unknown
@@ -91,7 +92,7 @@ class Resolver:
     ) -> tuple[AlgorithmEntry, Algorithm]:
         try:
             if algorithm is None:
-                from lab.experiment.protocol import command_algorithm
+                from lab.own_code.protocol import command_algorithm
 
                 code = cast(Code, entry.code)
                 home = sources.home(code, self._folder)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from lab.experiment.study import AlgorithmEntry, Cell, CellKey, Code, ProblemEntry, RunKey, Study
+from lab.study.study import AlgorithmEntry, Cell, CellKey, Code, ProblemEntry, RunKey, Study
 
 T = TypeVar("T")
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lab.core.algorithm import Algorithm
-from lab.experiment import sources
-from lab.experiment.entries import ChosenProblem, Resolver
-from lab.experiment.jobs import Setup
-from lab.experiment.manifest import find_fault
-from lab.experiment.request import Request
-from lab.experiment.study import AlgorithmEntry, Cell, Skipped, Study
+from lab.own_code import sources
+from lab.results.manifest import find_fault
+from lab.running.jobs import Setup
+from lab.study.entries import ChosenProblem, Resolver
+from lab.study.request import Request
+from lab.study.study import AlgorithmEntry, Cell, Skipped, Study
 from problems.errors import InputError
 
 

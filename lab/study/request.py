@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from lab.core import limits as run_limits
-from lab.core.text import decode, read_bytes
-from lab.experiment import limits, values
-from lab.experiment.presets import DEFAULT, PRESETS
+from lab.files import values
+from lab.files.text import decode, read_bytes
+from lab.study import limits
+from lab.study.presets import DEFAULT, PRESETS
 from problems.errors import InputError
 from problems.naming import fold
 

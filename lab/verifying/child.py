@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from lab.core import machine_code
-from lab.experiment.execution import build_commands
-from lab.experiment.plugins import describe_error
-from lab.experiment.records import Failure
-from lab.experiment.runner import Runner
-from lab.experiment.study import RunKey
-from lab.grading.confined import end_with_parent
+from lab.own_code.plugins import describe_error
+from lab.results.records import Failure
+from lab.running.execution import build_commands
+from lab.running.runner import Runner
+from lab.study.study import RunKey
+from lab.verifying.confined import end_with_parent
 
 _MOST_FAILURES = 3
 

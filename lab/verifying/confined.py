@@ -14,7 +14,7 @@ from typing import IO, Literal
 
 import psutil
 
-from lab.experiment.process import kill_descendants
+from lab.running.process import kill_descendants
 
 Breach = Literal["time", "memory", "output"]
 _POLL_SECONDS = 0.05

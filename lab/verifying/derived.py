@@ -8,15 +8,15 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from lab.core.text import read_text
-from lab.experiment.records import Run, Summary
-from lab.experiment.results import Results
-from lab.experiment.study import CellKey
-from lab.experiment.summary import summarise
-from lab.experiment.tables import SUMMARY
-from lab.grading.findings import Verification
-from lab.grading.rounding import explain, same
-from lab.grading.verify_rows import Stored
+from lab.files.text import read_text
+from lab.results.folder import Results
+from lab.results.records import Run, Summary
+from lab.results.summary import summarise
+from lab.results.tables import SUMMARY
+from lab.study.study import CellKey
+from lab.verifying.findings import Verification
+from lab.verifying.rounding import explain, same
+from lab.verifying.rows import Stored
 from problems.errors import InputError
 
 RenderTables = Callable[[Results], dict[str, str]]

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from lab.experiment.study import RunKey
+from lab.study.study import RunKey
 
 # Failures that show a stored number to be untrue, as against a gap or something that could not be read.
 CONTRADICTIONS = frozenset(

@@ -18,22 +18,23 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from lab.experiment import manifest, sources
-from lab.experiment.records import Failure, History, Run
-from lab.experiment.store import DATA_FILES
-from lab.experiment.study import Code, RunKey, Study
-from lab.experiment.tables import parse_point
-from lab.grading.archives import is_archive
-from lab.grading.confined import Ending, Limits, run_confined
-from lab.grading.findings import CodeOutcome, Verification, printable
-from lab.grading.settings import Settings
-from lab.grading.verify_replay import difference
-from lab.grading.verify_rows import Stored
+from lab.files.archives import is_archive
+from lab.own_code import sources
+from lab.results import manifest
+from lab.results.records import Failure, History, Run
+from lab.results.store import DATA_FILES
+from lab.results.tables import parse_point
+from lab.study.study import Code, RunKey, Study
+from lab.verifying.confined import Ending, Limits, run_confined
+from lab.verifying.findings import CodeOutcome, Verification, printable
+from lab.verifying.replay import difference
+from lab.verifying.rows import Stored
+from lab.verifying.settings import Settings
 
 # heurlab comes from where this process has it, and nothing is imported from the scratch folder by accident.
 _BOOTSTRAP = (
     "import json, sys; root, path = json.loads(sys.argv[1]); sys.path.insert(0, root); import lab, problems;"
-    "sys.path[:] = path; from lab.grading.verify_child import main; main()"
+    "sys.path[:] = path; from lab.verifying.child import main; main()"
 )
 _STARTUP_SECONDS = 120
 _NOT_THE_STUDENTS_FAULT = re.compile(r"ModuleNotFoundError|cannot find the program '[^./\\]")

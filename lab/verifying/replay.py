@@ -9,18 +9,18 @@ from time import monotonic
 
 import numpy as np
 
-from lab.experiment import histories
-from lab.experiment.cost import CostModel
-from lab.experiment.execution import LocalPool, available_cores
-from lab.experiment.jobs import Job, Result, Setup
-from lab.experiment.process import WorkerProcess
-from lab.experiment.records import Failure, History, Run
-from lab.experiment.study import RunKey
-from lab.experiment.tables import parse_point
-from lab.grading.findings import Verification
-from lab.grading.rounding import is_rounding
-from lab.grading.settings import Settings
-from lab.grading.verify_rows import Stored
+from lab.results import histories
+from lab.results.records import Failure, History, Run
+from lab.results.tables import parse_point
+from lab.running.cost import CostModel
+from lab.running.execution import LocalPool, available_cores
+from lab.running.jobs import Job, Result, Setup
+from lab.running.process import WorkerProcess
+from lab.study.study import RunKey
+from lab.verifying.findings import Verification
+from lab.verifying.rounding import is_rounding
+from lab.verifying.rows import Stored
+from lab.verifying.settings import Settings
 
 Progress = Callable[[int, int], None]
 

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lab.core.run import run_seed
-from lab.experiment import histories
-from lab.experiment.records import Run
-from lab.experiment.results import Results
-from lab.experiment.runner import built_in_problem
-from lab.experiment.study import CellKey, RunKey
-from lab.experiment.tables import parse_point
-from lab.grading.findings import Verification
-from lab.grading.rounding import SPREADSHEET_DIGITS, digits, explain
+from lab.results import histories
+from lab.results.folder import Results
+from lab.results.records import Run
+from lab.results.tables import parse_point
+from lab.running.runner import built_in_problem
+from lab.study.study import CellKey, RunKey
+from lab.verifying.findings import Verification
+from lab.verifying.rounding import SPREADSHEET_DIGITS, digits, explain
 from problems.errors import InputError
 
 Array = NDArray[np.float64]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from lab import algorithms
-from lab.experiment.results import Results
-from lab.experiment.runner import built_in_problem
-from lab.experiment.study import AlgorithmEntry, Instance, Study
-from lab.grading.findings import Verification
+from lab.results.folder import Results
+from lab.running.runner import built_in_problem
+from lab.study.study import AlgorithmEntry, Instance, Study
+from lab.verifying.findings import Verification
 from problems import Problem
 from problems.errors import InputError
 

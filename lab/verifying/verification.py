@@ -8,20 +8,21 @@ from contextlib import suppress
 from pathlib import Path
 
 from lab import __version__
-from lab.core.text import read_text
-from lab.experiment import manifest, sources
-from lab.experiment.limits import MAX_MANIFEST_BYTES
-from lab.experiment.results import Results, open_results
-from lab.grading.archives import Allowance, is_archive, unpack
+from lab.files.archives import Allowance, is_archive, unpack
+from lab.files.text import read_text
 from lab.grading.evidence import text_of
-from lab.grading.findings import Verification
-from lab.grading.settings import Settings
 from lab.grading.submissions import Submission, Upload, lay_out
-from lab.grading.verify_derived import RenderTables, check_derived
-from lab.grading.verify_own_code import check_own_code
-from lab.grading.verify_replay import Progress, draw, replay_built_in
-from lab.grading.verify_rows import check_rows
-from lab.grading.verify_study import check_study
+from lab.own_code import sources
+from lab.results import manifest
+from lab.results.folder import Results, open_results
+from lab.study.limits import MAX_MANIFEST_BYTES
+from lab.verifying.derived import RenderTables, check_derived
+from lab.verifying.findings import Verification
+from lab.verifying.own_code import check_own_code
+from lab.verifying.replay import Progress, draw, replay_built_in
+from lab.verifying.rows import check_rows
+from lab.verifying.settings import Settings
+from lab.verifying.study import check_study
 from problems.errors import InputError
 
 

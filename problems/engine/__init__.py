@@ -1,4 +1,4 @@
-"""The compiler behind `problems.maths`: NumPy-style expressions become SIMD loops.
+"""The compiler behind `problems.engine.maths`: NumPy-style expressions become SIMD loops.
 
-Only `problems.compiled` and the lab's core import this, on first use, because it loads Numba.
+Only `problems.engine.compiled` and the lab's core import this, on first use, because it loads Numba.
 """

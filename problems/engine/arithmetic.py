@@ -7,11 +7,10 @@ from typing import Any
 from numba.core import types
 from numba.extending import lower_builtin
 
-from problems import maths
-from problems.simd import elementary
-from problems.simd.binding import ANY_ARGUMENTS, binds, declare
-from problems.simd.kinds import OPERATIONS, ExpressionType, Sequence, pack, scalar_of
-from problems.simd.lanes import Lanes
+from problems.engine import elementary, maths
+from problems.engine.binding import ANY_ARGUMENTS, binds, declare
+from problems.engine.kinds import OPERATIONS, ExpressionType, Sequence, pack, scalar_of
+from problems.engine.lanes import Lanes
 
 _UNARY = ((Sequence,),)
 _BINARY = (

@@ -30,7 +30,7 @@ def entry(function: Callable[..., int], *sources: Path) -> int:
     the files or folders, other than its own file and this package, that hold steps which it calls.
     """
     with compiling:
-        from problems.simd import jit
+        from problems.engine import jit
 
         machine_code = jit.compile_entry(function, sources)
     keep_alive.append(machine_code)

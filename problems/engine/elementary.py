@@ -1,12 +1,12 @@
-"""Branch-free elementary functions on lanes. `problems.maths` states their errors and ranges.
+"""Branch-free elementary functions on lanes. `problems.engine.maths` states their errors and ranges.
 
 Coefficients are Chebyshev fits (mpmath's `chebyfit`), lowest power first.
 """
 
 import math
 
-from problems.maths import ROOT_RANGE, TRIGONOMETRIC_RANGE
-from problems.simd.lanes import Lanes
+from problems.engine.lanes import Lanes
+from problems.engine.maths import ROOT_RANGE, TRIGONOMETRIC_RANGE
 
 # (sin r / r − 1) / r² and (cos r − 1) / r², in r², for |r| ≤ π/2
 _SIN = (

@@ -6,9 +6,9 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from problems import maths
-from problems.simd.binding import binds
-from problems.simd.kinds import (
+from problems.engine import maths
+from problems.engine.binding import binds
+from problems.engine.kinds import (
     MATRIX,
     VECTOR,
     ExpressionType,
@@ -20,7 +20,7 @@ from problems.simd.kinds import (
     pack,
     unpack,
 )
-from problems.simd.lanes import DOUBLE, WIDTH, WORD, loop
+from problems.engine.lanes import DOUBLE, WIDTH, WORD, loop
 
 
 @binds(

@@ -16,10 +16,14 @@ from numba.core.ccallback import CFunc
 from numba.core.registry import cpu_target
 from numba.extending import overload, overload_method
 
-from problems import compiled
+from problems.engine import (
+    arithmetic,  # noqa: F401  (they register their bindings)
+    compiled,
+    indexing,  # noqa: F401  (they register their bindings)
+    reductions,  # noqa: F401  (they register their bindings)
+)
+from problems.engine.records import RecordType, record_type
 from problems.errors import InputError
-from problems.simd import arithmetic, indexing, reductions  # noqa: F401  (they register their bindings)
-from problems.simd.records import RecordType, record_type
 
 # No reference counts, and division by zero gives inf or NaN as in NumPy.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -31,7 +35,7 @@ class _Cache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any], sources: tuple[Path, ...]) -> None:
         super().__init__(function)
-        places = (Path(compiled.__file__).parent, Path(inspect.getfile(function)), *sources)
+        places = (Path(compiled.__file__).parents[1], Path(inspect.getfile(function)), *sources)
         # CPU and sources are in the files' names, so that no race or crash can pair an index with other code.
         target = _short_hash(cpu_target.target_context.codegen().magic_tuple())
         self._family = f"{self._impl.filename_base}-{target}"

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import models, register_model
 
-from problems.simd.lanes import DOUBLE, WORD, Lanes, constant
+from problems.engine.lanes import DOUBLE, WORD, Lanes, constant
 
 # What each operation does to its operands' lanes, by the name that expression types carry.
 OPERATIONS: dict[str, Callable[..., Lanes]] = {}

@@ -1,7 +1,7 @@
 """Vector maths for formulas and algorithms: the same bits on every CPU, compiled or not.
 
 Each function takes numbers or vectors. In compiled code a whole expression becomes one SIMD loop
-(see `problems.simd`); in plain Python these definitions apply, and give the same results.
+(see `problems.engine`); in plain Python these definitions apply, and give the same results.
 
 | Function | Range | Error |
 | --- | --- | --- |
@@ -19,8 +19,8 @@ from typing import Any
 
 import numpy as np
 
-from problems.compiled import call, entry, step
-from problems.memory import LANES, Vector, address_of, new_vector, padded, vector_at, vector_from
+from problems.engine.compiled import call, entry, step
+from problems.engine.memory import LANES, Vector, address_of, new_vector, padded, vector_at, vector_from
 
 TRIGONOMETRIC_RANGE = 1e12
 ROOT_RANGE = 1e280

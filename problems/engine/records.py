@@ -1,4 +1,4 @@
-"""Records (see `problems.memory`), raw addresses and calls by address, in compiled code."""
+"""Records (see `problems.engine.memory`), raw addresses and calls by address, in compiled code."""
 
 from functools import cache
 from typing import Any
@@ -9,10 +9,10 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 
-from problems import compiled, memory
-from problems.simd.binding import binds
-from problems.simd.kinds import INDICES, MATRIX, PART, VECTOR, MatrixType, VectorType, pack, unpack
-from problems.simd.lanes import HALF_WORD, WORD
+from problems.engine import compiled, memory
+from problems.engine.binding import binds
+from problems.engine.kinds import INDICES, MATRIX, PART, VECTOR, MatrixType, VectorType, pack, unpack
+from problems.engine.lanes import HALF_WORD, WORD
 
 _FIELD_TYPES = {
     "int": types.int64,

@@ -10,11 +10,11 @@ from typing import Any
 
 from numba.core import types
 
-from problems import maths
-from problems.simd.arithmetic import greater, lesser
-from problems.simd.binding import binds
-from problems.simd.kinds import ExpressionType, Sequence, lanes_of, length_of
-from problems.simd.lanes import DOUBLE, WIDTH, WORD, Lanes, Variable, constant, loop
+from problems.engine import maths
+from problems.engine.arithmetic import greater, lesser
+from problems.engine.binding import binds
+from problems.engine.kinds import ExpressionType, Sequence, lanes_of, length_of
+from problems.engine.lanes import DOUBLE, WIDTH, WORD, Lanes, Variable, constant, loop
 
 _POLYNOMIALS = {"sin", "cos", "sin_pi_squared", "exp", "log", "tenth_root"}
 

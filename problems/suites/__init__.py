@@ -1,1 +1,1 @@
-"""The built-in problems: formulas on `problems.maths`, each with its definition."""
+"""The built-in problems: formulas on `problems.engine.maths`, each with its definition."""

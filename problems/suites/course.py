@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from problems.definition import Definition, pairs
-from problems.maths import cos, exp, floor, product, sin, sin_pi_squared, sqrt, tenth_root, total
-from problems.memory import Matrix, Vector
+from problems.engine.maths import cos, exp, floor, product, sin, sin_pi_squared, sqrt, tenth_root, total
+from problems.engine.memory import Matrix, Vector
 
 EXP_MINUS_FIFTH = 0.8187307530779818
 

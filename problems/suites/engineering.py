@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from problems.compiled import step
 from problems.constraints import score
 from problems.definition import Definition
-from problems.maths import clip, floor, scratch, sin, total
-from problems.memory import Matrix, Vector
+from problems.engine.compiled import step
+from problems.engine.maths import clip, floor, scratch, sin, total
+from problems.engine.memory import Matrix, Vector
 
 VESSEL_CEILING = 1e6  # the dearest vessel in the box costs 770,000
 PLATE = 0.0625

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from problems.definition import Definition
-from problems.maths import total
-from problems.memory import Matrix, Vector
+from problems.engine.maths import total
+from problems.engine.memory import Matrix, Vector
 
 DEPTH = 10  # the column of c; those before it are the hole's place
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from problems.definition import Definition
-from problems.maths import cos, product, sin, sin_pi_squared, total
-from problems.memory import Matrix, Vector
+from problems.engine.maths import cos, product, sin, sin_pi_squared, total
+from problems.engine.memory import Matrix, Vector
 from problems.suites.course import one_to
 
 

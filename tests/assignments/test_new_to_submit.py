@@ -12,10 +12,10 @@ from click.testing import CliRunner
 
 import problems
 from lab import minimize
+from lab.assignments.scaffold import CHECKS
 from lab.cli.main import cli
-from lab.experiment import plugins
-from lab.experiment.results import open_results
-from lab.grading.scaffold import CHECKS
+from lab.own_code import plugins
+from lab.results.folder import open_results
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TINY = ("--runs", "2", "--problems", "sphere", "--workers", "1", "--no-report")

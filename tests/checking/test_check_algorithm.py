@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from lab.checking.distribution import holm, mann_whitney
 from lab.cli.main import cli
-from lab.experiment import plugins
-from lab.grading.check_distribution import holm, mann_whitney
+from lab.own_code import plugins
 
 SOMA = """
 import numpy as np
@@ -115,7 +115,7 @@ def test_an_error_points_at_the_students_line(check):
     ],
 )
 def test_a_loop_that_never_evaluates_is_stopped(check, monkeypatch, loop):
-    monkeypatch.setattr("lab.grading.check_algorithm.load_watched", plugins.load_object)
+    monkeypatch.setattr("lab.checking.algorithm.load_watched", plugins.load_object)
     monkeypatch.setenv("HEURLAB_PROGRAM_TIMEOUT", "0.1")
     checks = check("rng = task.rng", loop)
     assert troubles(checks) == {"runs": "fail"}

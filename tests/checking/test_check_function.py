@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from lab.cli.main import cli
-from lab.experiment import plugins
+from lab.own_code import plugins
 
 RIGHT = {
     "schwefel": "418.9829 * D - sum(v * sin(sqrt(abs(v))) for v in x)",
@@ -133,7 +133,7 @@ def test_a_function_that_also_wants_the_dimension_is_told_so(tmp_path):
 
 
 def test_an_endless_loop_is_stopped_once(check, monkeypatch):
-    monkeypatch.setattr("lab.grading.check_subjects.load_watched", plugins.load_object)
+    monkeypatch.setattr("lab.checking.subjects.load_watched", plugins.load_object)
     monkeypatch.setenv("HEURLAB_PROGRAM_TIMEOUT", "0.1")
     checks = check("sphere", "0", before="while True: x += 0", status=1)
     assert list(checks) == ["D = 1"]

@@ -8,7 +8,7 @@ import problems
 from lab import BudgetSpent, minimize
 from lab.core.linear import solve
 from lab.core.population import admit, sort_by_cost
-from lab.core.text import decode, from_spreadsheet_safe, spreadsheet_safe
+from lab.files.text import decode, from_spreadsheet_safe, spreadsheet_safe
 from problems import InputError
 
 COSTS = st.lists(st.integers(0, 9).map(float) | st.just(np.inf), min_size=1, max_size=60)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lab.grading.archives import Allowance, ArchiveError, files_in, unpack
+from lab.files.archives import Allowance, ArchiveError, files_in, unpack
 from lab.grading.submissions import canvas_name, find_submissions, lay_out
 from problems.errors import InputError
 

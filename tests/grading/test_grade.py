@@ -13,16 +13,16 @@ import pytest
 from made_up_class import SEARCH, edit_csv, edit_json, forge, heurlab, make_project, replace_in, write_tables
 
 import lab
-from lab.experiment.store import Store
-from lab.experiment.study import RunKey
-from lab.grading.confined import run_confined
 from lab.grading.evidence import analysis_prose, own_files, shipped_files
 from lab.grading.similarity import Fingerprint, fingerprint, matches
+from lab.results.store import Store
+from lab.study.study import RunKey
+from lab.verifying.confined import run_confined
 
 ANALYSIS = (
     "Harmony search stalls on Rastrigin since its bandwidth is far smaller than the gap between two basins."
 )
-SCAFFOLD = Path(lab.__file__).parent / "grading/scaffold_files"
+SCAFFOLD = Path(lab.__file__).parent / "assignments/scaffold_files"
 STUDENTS = (
     "honest", "late", "toolate", "notime", "forged", "incomplete", "crashing", "looping", "duplicate",
     "corrupt", "escaping", "enormous",
@@ -96,7 +96,7 @@ def course(projects, tmp_path_factory):
         return run_confined(command, scratch, limits, progress)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lab.grading.verify_own_code.run_confined", hurry_the_loop)
+        patch.setattr("lab.verifying.own_code.run_confined", hurry_the_loop)
         return root / "grades", grade(root / "grades"), grade
 
 

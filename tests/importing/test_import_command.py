@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from lab.cli.main import cli
-from lab.experiment.results import open_results
+from lab.results.folder import open_results
 
 SAMPLES = Path(__file__).parent / "samples"
 GA_SPHERE = [4.733, 4.095, 5.501, 4.344, 3.919, 5.528, 8.006, 7.442]

@@ -9,8 +9,8 @@ from studies import OWN_CODE, SMALL, heurlab, rows, run, start, timeless, write
 
 import lab
 import problems
-from lab.experiment import plugins
-from lab.experiment.results import open_results
+from lab.own_code import plugins
+from lab.results.folder import open_results
 
 TINY = "--dimensions 2 --runs 2 --population 8 --iterations 3"
 

@@ -9,9 +9,9 @@ import psutil
 import pytest
 
 from lab.core.run import run
-from lab.experiment import pipes, program
-from lab.experiment.program import ProgramError
-from lab.experiment.protocol import build_program, command_algorithm
+from lab.own_code import pipes, program
+from lab.own_code.program import ProgramError
+from lab.own_code.protocol import build_program, command_algorithm
 from problems import InputError, Problem
 
 OPENING = """
@@ -109,7 +109,7 @@ def test_a_fault_is_named(start, body, cause):
 
 
 def test_endless_evaluations_in_one_iteration(start, monkeypatch):
-    monkeypatch.setattr("lab.experiment.protocol._LEAST_ALLOWED_IN_AN_ITERATION", 10)
+    monkeypatch.setattr("lab.own_code.protocol._LEAST_ALLOWED_IN_AN_ITERATION", 10)
     with pytest.raises(ProgramError, match="over 2,000 evaluations in one iteration"):
         run(start("while True: ask('eval 1 1')"), BOWL, population=2, iterations=5)
 

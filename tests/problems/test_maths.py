@@ -1,4 +1,4 @@
-"""The vector maths against mpmath, within the errors that `problems.maths` states."""
+"""The vector maths against mpmath, within the errors that `problems.engine.maths` states."""
 
 import math
 
@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from problems import maths
-from problems.compiled import call, entry
-from problems.memory import address_of, vector_at, vector_from
+from problems.engine import maths
+from problems.engine.compiled import call, entry
+from problems.engine.memory import address_of, vector_at, vector_from
 
 RANDOM = np.random.default_rng(0)
 WIDE = RANDOM.uniform(-1, 1, 1500) * 10 ** RANDOM.uniform(-20, 12, 1500)

@@ -11,15 +11,15 @@ from click.testing import CliRunner
 from made_up_studies import ladder
 
 from lab import algorithms
-from lab.cli import report_data
 from lab.cli.main import cli
-from lab.cli.report_choices import Choices
-from lab.core.text import read_text
-from lab.experiment.imported import Batch, add_imports
-from lab.experiment.planning import plan
-from lab.experiment.records import Failure, ImportRecord, Run, Summary
-from lab.experiment.request import make_request
-from lab.experiment.results import open_results
+from lab.files.text import read_text
+from lab.reporting import data as report_data
+from lab.reporting.choices import Choices
+from lab.results.folder import open_results
+from lab.results.imported import Batch, add_imports
+from lab.results.records import Failure, ImportRecord, Run, Summary
+from lab.study.planning import plan
+from lab.study.request import make_request
 from problems import catalog
 from report.documents import Documents
 from report.write import write

@@ -16,16 +16,16 @@ from hypothesis import strategies as st
 from studies import SMALL, rows, run, snapshot, write
 
 import problems
-from lab.experiment import histories
-from lab.experiment.imported import Batch, add_imports
-from lab.experiment.records import ImportRecord, Run, Summary
-from lab.experiment.results import open_results
-from lab.experiment.runner import Runner
-from lab.experiment.summary import summarise
-from lab.experiment.tables import RUNS, format_point, parse_point
+from lab.results import histories
+from lab.results.folder import open_results
+from lab.results.imported import Batch, add_imports
+from lab.results.records import ImportRecord, Run, Summary
+from lab.results.summary import summarise
+from lab.results.tables import RUNS, format_point, parse_point
+from lab.running.runner import Runner
 from problems.errors import InputError
 
-GOLDEN = Path(__file__).parent / "format1"
+GOLDEN = Path(__file__).parents[1] / "released/format1"
 RECORD = ImportRecord("lab3.csv", "0" * 64)
 
 

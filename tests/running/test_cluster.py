@@ -8,7 +8,7 @@ import psutil
 import pytest
 from studies import SMALL, Gate, run, timeless, wait_until, write
 
-from lab.experiment import cluster
+from lab.running import cluster
 
 distributed = pytest.importorskip("distributed")
 

@@ -10,8 +10,9 @@ import psutil
 import pytest
 from studies import SMALL, Gate, rows, run, snapshot, start, stored_runs, timeless, wait_until, write
 
-from lab.experiment import driver, store
-from lab.experiment.results import open_results
+from lab.results import store
+from lab.results.folder import open_results
+from lab.running import driver
 
 GATED = (
     "--algorithms own.py:gated,de --problems sphere --dimensions 2 --runs 20 --population 8 --iterations 3"

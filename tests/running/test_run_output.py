@@ -8,11 +8,11 @@ from types import SimpleNamespace
 import pytest
 from studies import SMALL, heurlab, write
 
-from lab.experiment import progress
-from lab.experiment.planning import plan
-from lab.experiment.ranking import rank
-from lab.experiment.records import Failure, Run
-from lab.experiment.request import make_request
+from lab.results.records import Failure, Run
+from lab.running import progress
+from lab.running.ranking import rank
+from lab.study.planning import plan
+from lab.study.request import make_request
 
 
 @pytest.fixture(autouse=True)

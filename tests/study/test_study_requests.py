@@ -7,9 +7,9 @@ import pytest
 from studies import SMALL, heurlab, rows, run, write
 
 from lab import algorithms
-from lab.experiment.planning import plan
-from lab.experiment.presets import PRESETS
-from lab.experiment.request import make_request
+from lab.study.planning import plan
+from lab.study.presets import PRESETS
+from lab.study.request import make_request
 from problems import catalog
 
 STUDY = """\

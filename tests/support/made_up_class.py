@@ -8,7 +8,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from lab.cli.main import cli
-from lab.cli.report_data import render_tables
+from lab.reporting.data import render_tables
 
 STUDY = """
 algorithms = {algorithms}
@@ -97,9 +97,9 @@ def replace_in(path: Path, old, new):
 def forge(results, key):
     """The thorough forgery: a better point, with value, history, summary and tables all made to match."""
     import problems
-    from lab.experiment import histories
-    from lab.experiment.store import Store
-    from lab.experiment.tables import format_point, parse_point
+    from lab.results import histories
+    from lab.results.store import Store
+    from lab.results.tables import format_point, parse_point
 
     store = Store(results)
     point = [coordinate / 2 for coordinate in parse_point(store.runs[key].x)]

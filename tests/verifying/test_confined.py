@@ -5,7 +5,7 @@ import sys
 import psutil
 import pytest
 
-from lab.grading.confined import Limits, run_confined
+from lab.verifying.confined import Limits, run_confined
 
 
 def run(tmp_path, code, **limits):
@@ -56,12 +56,12 @@ def test_a_process_left_behind_is_ended_too(tmp_path):
 def test_an_endless_loop_does_not_outlive_a_killed_grader(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as server:
         loop = (
-            "import socket; from lab.grading.confined import end_with_parent; end_with_parent()\n"
+            "import socket; from lab.verifying.confined import end_with_parent; end_with_parent()\n"
             f"line = socket.create_connection({server.getsockname()})\n"
             "while True: pass"
         )
         grader = (
-            "import pathlib, sys; from lab.grading.confined import Limits, run_confined\n"
+            "import pathlib, sys; from lab.verifying.confined import Limits, run_confined\n"
             f"run_confined([sys.executable, '-c', {loop!r}], pathlib.Path(), Limits(600, 600, 2**32))"
         )
         with subprocess.Popen([sys.executable, "-c", grader], cwd=tmp_path) as process:

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lab.grading.rounding import explain
+from lab.verifying.rounding import explain
 
 TRUE = [x / 7 for x in (1e-20, 3e-20, 2e-4, 0.5, 3, 30, 31, 32, -33, 900, 1e4, 5e12)]
 

@@ -18,13 +18,13 @@ from made_up_class import (
     write_tables,
 )
 
-from lab.experiment import histories
-from lab.experiment.results import open_results
-from lab.experiment.store import Store
-from lab.experiment.study import RunKey
-from lab.grading.findings import Verification
-from lab.grading.verify_replay import draw
-from lab.grading.verify_rows import check_rows
+from lab.results import histories
+from lab.results.folder import open_results
+from lab.results.store import Store
+from lab.study.study import RunKey
+from lab.verifying.findings import Verification
+from lab.verifying.replay import draw
+from lab.verifying.rows import check_rows
 
 KEY = RunKey("harmony", "sphere", 3, 2)
 
@@ -195,7 +195,7 @@ def test_an_enormous_budget_is_a_finding_and_is_not_replayed(results, iterations
 
 def test_the_time_limit_ends_a_replay_and_says_so(results, monkeypatch):
     clock = iter(range(0, 10**6, 100))
-    monkeypatch.setattr("lab.grading.verify_replay.monotonic", lambda: next(clock))
+    monkeypatch.setattr("lab.verifying.replay.monotonic", lambda: next(clock))
     found = verified(results, "--time-limit", 250)
     assert (found["ok"], found["counts"]["replayed"]) == (True, 3)
     assert (
@@ -210,7 +210,7 @@ def test_worker_processes_replay_alike_and_import_nothing_from_the_submission(re
         (results.parent / name).write_text("open('ran', 'w')", encoding="utf-8")
     forge(results, KEY)
     monkeypatch.chdir(results.parent)
-    monkeypatch.setattr("lab.grading.verify_replay._NOT_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr("lab.verifying.replay._NOT_WORTH_A_PROCESS", 0)
     assert named(verified(".", "--workers", workers)) == [("replay", *KEY)]
     assert not (results.parent / "ran").exists()
 

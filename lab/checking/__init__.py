@@ -1,0 +1,1 @@
+"""A student's function or algorithm, tested against the handout."""

@@ -1,0 +1,1 @@
+"""Loading, fingerprinting, compiling and talking to a user's Python or program."""

@@ -1,0 +1,1 @@
+"""From a results folder to the model of the `report` package."""

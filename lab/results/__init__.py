@@ -1,0 +1,1 @@
+"""The results folder: its records, and how they are read and written."""

@@ -1,0 +1,1 @@
+"""Making the runs of a study: the driver, its workers, the cluster and the progress bar."""

@@ -1,0 +1,1 @@
+"""Proving that stored results, and what was derived from them, are real."""
