@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from lab.cli.common import notice
-from problems.errors import InputError
 
 
 @click.command("report")
@@ -38,41 +37,10 @@ def command(
     It goes to DIR/report, as PDF, HTML and LaTeX. Your own text there, analysis.tex, is included and never
     changed. The author, title, Lab 3 side and templates are remembered for the next time.
     """
+    from lab.reporting.writing import write_report
+
     paths = write_report(
-        folder, author=author, title=title, lab3=lab3 or None, templates=templates, pdf=not no_pdf
+        folder, notice, author=author, title=title, lab3=lab3 or None, templates=templates, pdf=not no_pdf
     )
     for path in paths:
         click.echo(path)
-
-
-def write_report(
-    folder: Path,
-    *,
-    author: str | None = None,
-    title: str | None = None,
-    lab3: Sequence[str] | None = None,
-    templates: str | None = None,
-    pdf: bool = True,
-) -> list[Path]:
-    """Write `folder`/report, and return the files worth opening. None keeps an earlier choice."""
-    from lab.reporting.choices import Choices, read_edited
-    from lab.reporting.data import to_study
-    from lab.results.folder import open_results
-    from lab.results.store import locked
-    from report.errors import ReportError
-    from report.write import write
-
-    folder = Path(folder)
-    results = open_results(folder)
-    with locked(folder):
-        choices = Choices.load(folder).updated(results, author, title, lab3, templates)
-        overrides = choices.read_templates(folder, chosen_now=templates is not None)
-        study = to_study(results, choices)
-        choices.save(folder)
-        try:
-            written = write(study, folder / "report", read_text=read_edited, pdf=pdf, overrides=overrides)
-        except ReportError as error:
-            raise InputError(str(error)) from None
-    for text in written.notices:
-        notice(text)
-    return written.paths

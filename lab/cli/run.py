@@ -107,9 +107,9 @@ def command(
         del store, work  # the report reads the folder for itself
         try:
             if not no_report and has_results:
-                from lab.cli.report import write_report
+                from lab.reporting.writing import write_report
 
-                written += write_report(folder)
+                written += write_report(folder, notice)
             elif (folder / "report").is_dir():
                 notice(f"The report was not updated. `heurlab report {folder}` does that.")
         finally:

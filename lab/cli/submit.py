@@ -40,8 +40,8 @@ def command(
     The report is written afresh first, so that it holds your latest analysis and imports.
     """
     from lab.assignments.submit import file_stem, find_results, write_submission
-    from lab.cli.report import write_report
     from lab.reporting.choices import Choices
+    from lab.reporting.writing import write_report
     from lab.results.folder import open_results
     from lab.results.store import locked
 
@@ -49,7 +49,7 @@ def command(
     open_results(folder)  # before `locked`, which would create a misspelt folder
     with locked(folder):
         with contextlib.redirect_stdout(sys.stderr):
-            written = write_report(folder, author=author)
+            written = write_report(folder, notice, author=author)
         results = open_results(folder)
         pdf = next((path for path in written if path.name == "report.pdf"), None)
         stem = file_stem(name or Choices.load(folder).author or results.study.author) or "lab4"

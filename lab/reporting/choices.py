@@ -2,11 +2,10 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from lab.cli.common import comma_list, notice
 from lab.files import values
 from lab.files.text import decode, read_bytes
 from lab.results.folder import Results
@@ -17,6 +16,8 @@ from report.templating import TEMPLATES
 
 FILE = "report/settings.json"
 _LARGEST_FILE = 10_000_000
+
+Notice = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,11 @@ class Choices:
             templates=self.templates if templates is None else _relative(templates, results.folder),
         )
 
-    def read_templates(self, folder: Path, *, chosen_now: bool) -> dict[str, str]:
+    def read_templates(self, folder: Path, notice: Notice, *, chosen_now: bool) -> dict[str, str]:
         if self.templates is None:
             return {}
         source = (folder.resolve() / self.templates).resolve()
-        found = {path.name: read_edited(path) for path in sorted(source.glob("*.j2"))}
+        found = {path.name: read_edited(path, notice) for path in sorted(source.glob("*.j2"))}
         if not found:
             cause = f"{source} {'holds no .j2 templates' if source.is_dir() else 'is not a folder'}"
             if chosen_now:
@@ -82,10 +83,10 @@ class Choices:
         return found
 
 
-def read_edited(path: Path) -> str:
+def read_edited(path: Path, notice: Notice | None = None) -> str:
     """A file that someone may have saved with any editor."""
     decoded = decode(read_bytes(path, limit=_LARGEST_FILE), str(path))
-    if decoded.guessed:
+    if decoded.guessed and notice:
         notice(
             f"{path} is not UTF-8, and was read as {decoded.encoding}. If letters look wrong, save "
             "it as UTF-8."
@@ -101,7 +102,8 @@ def _one_line(text: str) -> str:
 def _sides(lists: Sequence[str], labels: list[str]) -> dict[str, Side]:
     chosen = set()
     for text in lists:
-        for name in [text] if text in labels else comma_list(text):  # a label may hold a comma
+        # A label may hold a comma.
+        for name in [text] if text in labels else filter(None, map(str.strip, text.split(","))):
             matches = [name] if name in labels else [label for label in labels if fold(label) == fold(name)]
             if len(matches) != 1:
                 raise unknown("algorithm for --lab3", name, labels)

@@ -45,13 +45,13 @@ def submit(monkeypatch):
     """Stands in for the report, which takes seconds and has tests of its own."""
 
     def submit(*flags, pdf=True):
-        def write_report(folder, **_):
+        def write_report(folder, notice, **_):
             (folder / "report").mkdir(exist_ok=True)
             (folder / "report" / "report.log").touch()
             (folder / "report" / "report.pdf").write_bytes(b"%PDF")
             return [folder / "report" / "report.pdf"] * pdf
 
-        monkeypatch.setattr("lab.cli.report.write_report", write_report)
+        monkeypatch.setattr("lab.reporting.writing.write_report", write_report)
         return json.loads(heurlab("submit", *flags, "--json").stdout)
 
     return submit
