@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lab.grading.evidence import SOURCE_SUFFIXES, analysis_prose, project_files
+from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
 from lab.own_code import sources
 from lab.results import manifest
 from lab.results.folder import Results

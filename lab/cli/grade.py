@@ -59,7 +59,6 @@ def command(
     from lab.grading.classroom import Assignment, grade_class
     from lab.grading.lateness import read_schedule
     from lab.grading.rubric import DEFAULT_RUBRIC, read_rubric
-    from lab.reporting.data import render_tables
     from lab.verifying.settings import Settings
 
     if sum(path is not None for path in (source, bundle, gradescope)) != 1:
@@ -79,7 +78,7 @@ def command(
         else:
             click.echo(f"Wrote {bundle}. Upload it in Gradescope under Configure Autograder.")
     elif gradescope:
-        graded = autograder.autograde(gradescope, rubric, settings, render_tables)
+        graded = autograder.autograde(gradescope, rubric, settings)
         if as_json:
             print_json(graded.to_json())
         else:
@@ -88,7 +87,7 @@ def command(
         schedule = read_schedule(rubric.late, deadline, times)
         inputs = tuple(path for path in (rubric_file, times, roster, starter) if path)
         assignment = Assignment(rubric, schedule, read_roster(roster) if roster else None, starter, inputs)
-        book = grade_class(source, out, assignment, settings, render_tables, notice, fresh)
+        book = grade_class(source, out, assignment, settings, notice, fresh)
         if rubric_file == DEFAULT_RUBRIC:
             editable.write_bytes(DEFAULT_RUBRIC.read_bytes())
         if as_json:

@@ -65,7 +65,6 @@ def command(source: Path, as_json: bool, **options: Any) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
-    from lab.reporting.data import render_tables
     from lab.verifying.settings import Settings
     from lab.verifying.verification import verify
 
@@ -75,7 +74,6 @@ def command(source: Path, as_json: bool, **options: Any) -> None:
         found = verify(
             source,
             Settings(**given(options)),
-            render_tables,
             lambda done, total: bar.update(task, completed=done, total=total),
         )
     if as_json:

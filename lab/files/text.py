@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+LARGEST_TEXT = 2**20  # of a source file or a note that someone handed in
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -56,6 +57,14 @@ def read_bytes(path: Path, *, limit: int) -> bytes:
 
 def read_text(path: Path, *, limit: int) -> str:
     return decode(read_bytes(path, limit=limit), str(path)).text
+
+
+def text_of(path: Path, limit: int = LARGEST_TEXT) -> str:
+    """A submitted text file, or "" if it is missing, binary or far too large to be one."""
+    try:
+        return read_text(path, limit=limit)
+    except InputError:
+        return ""
 
 
 def spreadsheet_safe(text: str) -> str:

@@ -18,7 +18,6 @@ from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
 from lab.grading.similarity import Fingerprint, Match, fingerprint, matches
 from lab.grading.submissions import Submission, find_submissions, student_key
-from lab.verifying.derived import RenderTables
 from lab.verifying.settings import Settings
 from problems.errors import InputError
 
@@ -57,7 +56,6 @@ def grade_class(
     out: Path,
     assignment: Assignment,
     settings: Settings,
-    render: RenderTables,
     announce: Callable[[str], None] = lambda text: None,
     fresh: bool = False,
 ) -> Gradebook:
@@ -77,7 +75,7 @@ def grade_class(
         for number, submission in enumerate(submissions, 1):
             announce(f"[{number}/{len(submissions)}] {submission.slug}")
             root = out.resolve() / "submissions" / submission.slug
-            examinations.append(examine(submission, root, settings, render, out / STATE / "cache"))
+            examinations.append(examine(submission, root, settings, out / STATE / "cache"))
     marks, remarks = read_marks(marks_file, rubric)
     grades = []
     for submission, found in zip(submissions, examinations, strict=True):

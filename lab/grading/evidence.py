@@ -1,27 +1,16 @@
 """What an instructor reads to mark the explanation and the analysis. Nothing here runs or compiles."""
 
-import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 import lab
+from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
 from lab.files.archives import files_in
-from lab.files.text import read_text
-from lab.results import manifest
-from problems.errors import InputError
+from lab.files.text import LARGEST_TEXT, text_of
 
-SOURCE_SUFFIXES = frozenset(
-    {
-        ".py", ".c", ".h", ".cc", ".cpp", ".cxx", ".hpp", ".java", ".kt", ".scala", ".cs", ".go", ".rs",
-        ".js", ".ts", ".swift", ".jl", ".r", ".rb", ".m", ".f90", ".hs", ".lua", ".sh",
-    }
-)  # fmt: skip
 _DOCUMENT_SUFFIXES = frozenset({".md", ".rst", ".txt", ".docx", ".odt"})
-_NOT_SOURCES = {"__pycache__", "node_modules", "build", "dist", "target", "site-packages"}
-_LARGEST_TEXT = 2**20
 _MOST_SOURCE_BYTES = 2**23
 
 _STRING = r""""(?:\\.|[^"\\\n]){0,500}"|'(?:\\.|[^'\\\n]){0,500}'"""
@@ -71,24 +60,6 @@ class Evidence:
         )
 
 
-def analysis_prose(path: Path) -> str:
-    """The student's words in analysis.tex, without comments and commands: "" while it is untouched."""
-    text = re.sub(r"(\\.)|%[^\n]*", lambda match: match[1] or "", text_of(path))
-    text = re.sub(
-        r"\\(?:begin|end|label|ref|input|includegraphics)\b[^{\n]{0,80}\{[^}\n]{0,200}\}", " ", text
-    )
-    prose = " ".join(re.sub(r"\\[a-zA-Z]+\*?|[{}~\\]", " ", text).split())
-    return prose if re.search(r"\w", prose) else ""
-
-
-def text_of(path: Path) -> str:
-    """A submitted text file, or "" if it is missing, binary or far too large to be one."""
-    try:
-        return read_text(path, limit=_LARGEST_TEXT)
-    except InputError:
-        return ""
-
-
 def split_comments(text: str, suffix: str) -> tuple[str, str]:
     """The code, and the comments and docstrings."""
     comment = next((rule for kinds, rule in _COMMENTS.items() if suffix.lower() in kinds), _C_COMMENT)
@@ -101,25 +72,6 @@ def split_comments(text: str, suffix: str) -> tuple[str, str]:
         return "\n" * match[0].count("\n")
 
     return re.sub(f"(?P<comment>{comment})|{_STRING}", take, text), "\n".join(comments)
-
-
-def project_files(top: Path, out: Path | None = None) -> Iterator[Path]:
-    """Plain files, but not hidden ones, environments, build output, results or the folder `out`."""
-    for parent, folders, names in os.walk(top):
-        here = Path(parent)
-        folders[:] = [
-            name
-            for name in folders
-            if not (
-                name.startswith(".")
-                or name in _NOT_SOURCES
-                or name.endswith(".egg-info")
-                or here / name == out
-            )
-            and not any((here / name / mark).exists() for mark in (manifest.FILE, "pyvenv.cfg", "conda-meta"))
-        ]
-        paths = (here / name for name in names if not name.startswith("."))
-        yield from (path for path in paths if path.is_file() and not path.is_symlink())
 
 
 @cache
@@ -151,7 +103,7 @@ def own_files(root: Path) -> list[Path]:
     for path in files_in(root):
         wanted = path.suffix.lower() in SOURCE_SUFFIXES or _is_document(path)
         if wanted and size < _MOST_SOURCE_BYTES and not any(map(path.is_relative_to, theirs)):
-            size += min(path.stat().st_size, _LARGEST_TEXT)
+            size += min(path.stat().st_size, LARGEST_TEXT)
             text = text_of(path).strip()
             if path.suffix.lower() in (".docx", ".odt") or (text and text not in _shipped_texts()):
                 found.append(path)

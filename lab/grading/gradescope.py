@@ -14,14 +14,14 @@ from typing import Any
 import lab
 from lab.files.archives import files_in
 from lab.files.text import read_text
+from lab.files.uploads import Upload
 from lab.grading.examination import examine
 from lab.grading.feedback import findings_text
 from lab.grading.lateness import Schedule
 from lab.grading.marks import Marks
 from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
-from lab.grading.submissions import Submission, Upload, student_key
-from lab.verifying.derived import RenderTables
+from lab.grading.submissions import Submission, student_key
 from lab.verifying.settings import Settings
 from problems.errors import InputError
 
@@ -63,7 +63,7 @@ def write_results(path: Path, graded: Grade, rubric: Rubric) -> dict[str, Any]:
     return content
 
 
-def autograde(root: Path, rubric: Rubric, settings: Settings, render: RenderTables) -> Grade:
+def autograde(root: Path, rubric: Rubric, settings: Settings) -> Grade:
     """Grade root/submission, and write root/results/results.json."""
     if not (root / "submission").is_dir():
         raise InputError(f"{root} has no folder 'submission'. Give Gradescope's /autograder folder.")
@@ -75,7 +75,7 @@ def autograde(root: Path, rubric: Rubric, settings: Settings, render: RenderTabl
     stopped = {"score": 0, "output": "The autograder was stopped before it finished. Tell your instructor."}
     results.write_text(json.dumps(stopped), encoding="utf-8")
     with tempfile.TemporaryDirectory(prefix="heurlab-") as scratch:
-        found = examine(submission, Path(scratch).resolve() / "submission", settings, render)
+        found = examine(submission, Path(scratch).resolve() / "submission", settings)
     graded = grade(submission, found, rubric, late, Marks())
     write_results(results, graded, rubric)
     return graded

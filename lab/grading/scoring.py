@@ -10,7 +10,15 @@ from lab.grading.rubric import Criterion, Required, Rubric
 from lab.grading.similarity import Fingerprint
 from lab.grading.submissions import Submission
 from lab.study.study import Study
-from lab.verifying.findings import CONTRADICTIONS, Verification, printable
+from lab.verifying.findings import CONTRADICTIONS, Check, Verification, printable
+
+_HARMLESS = (Check.SAMPLE, Check.LAB3, Check.SCOPE)
+_FLAGS = dict.fromkeys(CONTRADICTIONS, "results differ") | {
+    Check.MISSING: "runs missing",
+    Check.CODE: "code fails",
+    Check.BUDGET: "too large",
+    Check.READABLE: "unreadable",
+}
 
 
 @dataclass
@@ -159,8 +167,8 @@ def _results(verification: Verification, study: Study, required: Required) -> tu
     if untrue:
         more = f" There are {len(untrue) - 1:,} more such findings." if len(untrue) > 1 else ""
         return 0, f"The stored results do not hold. {untrue[0]}{more}"
-    doubts = [each for each in verification.failed if each.check not in ("missing", "code")]
-    doubts += [each for each in verification.unverified if each.check not in ("sample", "lab3", "scope")]
+    doubts = [each for each in verification.failed if each.check not in (Check.MISSING, Check.CODE)]
+    doubts += [each for each in verification.unverified if each.check not in _HARMLESS]
     if doubts:
         return None, str(doubts[0])
     share = counts.stored / counts.planned
@@ -175,14 +183,8 @@ def _results(verification: Verification, study: Study, required: Required) -> tu
 
 def _flags(found: Examination, required: Required) -> dict[str, str]:
     flags = {"unreadable": found.error} if found.error else {}
-    kinds = {"missing": "runs missing", "code": "code fails", "budget": "too large", "readable": "unreadable"}
     for finding in found.verification.failed if found.verification else ():
-        kind = (
-            "results differ"
-            if finding.check in CONTRADICTIONS
-            else kinds.get(finding.check, "report differs")
-        )
-        flags.setdefault(kind, str(finding))
+        flags.setdefault(_FLAGS.get(finding.check, "report differs"), str(finding))
     if found.study and found.study.cells and (short := shortfalls(found.study, required)):
         flags["small study"] = f"The study is below the rubric's minimums: {', '.join(short)}."
     if found.verification and found.verification.code and not found.evidence.sources:

@@ -13,7 +13,9 @@ from functools import cache
 from itertools import combinations
 from pathlib import Path
 
-from lab.grading.evidence import SOURCE_SUFFIXES, analysis_prose, shipped_files, split_comments, text_of
+from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose
+from lab.files.text import text_of
+from lab.grading.evidence import shipped_files, split_comments
 
 THRESHOLD = 0.7  # of the smaller text
 _CODE_RUN, _PROSE_RUN = 12, 5

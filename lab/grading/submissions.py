@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shutil
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -12,13 +11,13 @@ from typing import NamedTuple
 from lab.files.archives import (
     Allowance,
     ArchiveError,
-    copy_file,
     files_in,
     is_archive,
     is_clutter,
     unpack,
     zip_name,
 )
+from lab.files.uploads import Upload, without_suffix
 from problems.errors import InputError
 from problems.naming import fold
 
@@ -28,7 +27,6 @@ _CANVAS = re.compile(
     r"(?:(?P<late_anon>LATE_)?(?P<anon>anon_[A-Za-z0-9]{5})|(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>\d+))"
     r"_(?:(?P<attachment>\d+)_(?P<file>.+)|(?P<entry>text\.html|link\.html))"
 )
-_ARCHIVE_SUFFIX = re.compile(r"(\.tar)?\.\w+$")
 
 
 class CanvasName(NamedTuple):
@@ -37,12 +35,6 @@ class CanvasName(NamedTuple):
     late: bool
     attachment: int
     file: str
-
-
-class Upload(NamedTuple):
-    path: Path
-    name: str  # as the student named it
-    member: zipfile.ZipInfo | None = None  # set when it is still inside the bulk download at `path`
 
 
 @dataclass
@@ -103,36 +95,12 @@ def find_submissions(source: Path, scratch: Path, ignore: set[Path]) -> tuple[li
         folder = entries[0]  # the wrapping folder of a zipped class
         entries = _entries(folder, ignore)
     if _is_project(folder):
-        name = source.resolve().name if source.is_dir() else _ARCHIVE_SUFFIX.sub("", source.name)
+        name = source.resolve().name if source.is_dir() else without_suffix(source.name)
         return [Submission(name, name, uploads=[Upload(source.resolve(), source.name)])], []
     submissions, strays = _group([Upload(path, path.name) for path in entries])
     if not submissions:
         raise InputError(f"{source} holds no submissions: expected a folder or an archive for each student.")
     return submissions, strays
-
-
-def lay_out(submission: Submission, target: Path, scratch: Path) -> list[str]:
-    """Unpack all of a student's files into `target`, and return remarks. Raises ArchiveError."""
-    allowance = Allowance()
-    remarks = []
-    target.mkdir(parents=True, exist_ok=True)
-    several = sum(is_archive(Path(upload.name)) for upload in submission.uploads) > 1
-    for upload in submission.uploads:
-        path = _extract(upload, scratch, allowance) if upload.member else upload.path
-        if path.is_symlink():
-            raise ArchiveError(f"{upload.name} is a link, which is not followed. Put the files in its place.")
-        if path.is_dir():
-            remarks += unpack(path, target, allowance)
-        elif is_archive(Path(upload.name)):
-            own = re.sub(r"[^\w-]", "_", _ARCHIVE_SUFFIX.sub("", upload.name))
-            remarks += unpack(path, target / own if several else target, allowance)
-        else:
-            remarks += copy_file(path, target, upload.name, allowance)
-    if not any(target.rglob("study.json")):
-        # A folder that holds the two files of `heurlab submit`, or a zip of them.
-        for inner in filter(is_archive, files_in(target)):
-            remarks += unpack(inner, inner.with_name(f"{inner.name}.unpacked"), allowance)
-    return remarks
 
 
 def digest(folder: Path) -> str:
@@ -193,7 +161,7 @@ def _group(uploads: list[Upload]) -> tuple[list[Submission], list[str]]:
             or upload.name.lower().endswith((".pdf", ".rar", ".7z"))
             or is_archive(Path(upload.name))
         ):
-            name = upload.name if is_folder else _ARCHIVE_SUFFIX.sub("", upload.name)
+            name = upload.name if is_folder else without_suffix(upload.name)
             found.setdefault(name.casefold(), Submission(name, name)).uploads.append(upload)
         else:
             loose.append(upload.name)
@@ -204,22 +172,3 @@ def _group(uploads: list[Upload]) -> tuple[list[Submission], list[str]]:
                 f"{other.slug} and {submission.slug} could be one student. Rename or remove one."
             )
     return sorted(found.values(), key=lambda submission: submission.slug.casefold()), loose
-
-
-def _extract(upload: Upload, scratch: Path, allowance: Allowance) -> Path:
-    assert upload.member is not None
-    if upload.member.file_size > allowance.size:
-        raise ArchiveError(f"{upload.name} is too large to unpack. Hand in only the sources and the results.")
-    path = scratch / (re.sub(r"[^\w. -]", "_", upload.name)[-100:].lstrip(". ") or "upload")
-    try:
-        with (
-            zipfile.ZipFile(upload.path) as bulk,
-            bulk.open(upload.member) as packed,
-            path.open("wb") as file,
-        ):
-            shutil.copyfileobj(packed, file)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise ArchiveError(
-            f"{upload.name} is damaged in the download ({error}). Download it again."
-        ) from None
-    return path

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from lab.own_code.pipes import BLOCK, Pipes
-from problems.errors import InputError
+from problems.errors import InputError, NotInstalledError
 
 _TAIL_BYTES = 2_000
 _MOST_UNREAD_BYTES = 2**26
@@ -59,7 +59,8 @@ def find_program(command: Sequence[str], folder: Path) -> list[str]:
         elif " " in name:
             remedy = 'No shell is used, so give each word by itself: ["java", "Search"].'
     if found is None:
-        raise InputError(f"cannot find the program {name!r}. {remedy}")
+        error = NotInstalledError if Path(name).name == name else InputError
+        raise error(f"cannot find the program {name!r}. {remedy}")
     return [found, *command[1:]]
 
 

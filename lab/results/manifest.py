@@ -21,6 +21,14 @@ FILE = "study.json"
 FORMAT = 1
 
 
+class NewerFormatError(InputError):
+    """The folder was written by a later release."""
+
+
+class BeyondLimitsError(InputError):
+    """The study is larger than heurlab runs."""
+
+
 @dataclass(frozen=True)
 class Manifest:
     study: Study = field(default_factory=Study)
@@ -48,7 +56,7 @@ def read_manifest(folder: Path) -> Manifest:
     if type(version) is not int or version < 1:
         raise InputError(f"{path} has no format number, so heurlab did not write it.")
     if version > FORMAT:
-        raise InputError(
+        raise NewerFormatError(
             f"{folder} is in results format {version}, and heurlab {__version__} reads format {FORMAT}. "
             "Upgrade heurlab to open it."
         )
@@ -63,14 +71,13 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(
             f"{path} is damaged at {place}: {first['msg']}. Restore the original file."
         ) from None
-    fault = find_fault(manifest.study)
-    if fault:
-        raise InputError(f"{path} does not describe a study that heurlab runs: {fault}.")
+    if fault := find_fault(manifest.study):
+        kind = BeyondLimitsError if find_excess(manifest.study) else InputError
+        raise kind(f"{path} does not describe a study that heurlab runs: {fault}.")
     return manifest
 
 
-def find_fault(study: Study) -> str | None:
-    """What makes a study inconsistent or puts it beyond the limits, if anything does."""
+def find_excess(study: Study) -> str | None:
     largest = max((cell.dimension for cell in study.cells), default=1)
     for what, value, limit in (
         ("the population", study.population, run_limits.MAX_POPULATION),
@@ -88,6 +95,13 @@ def find_fault(study: Study) -> str | None:
     ):
         if value is not None and not 1 <= value <= limit:
             return f"{what} is {value:,}, outside the limits of 1 to {limit:,}"
+    return None
+
+
+def find_fault(study: Study) -> str | None:
+    """What makes a study inconsistent or puts it beyond the limits, if anything does."""
+    if excess := find_excess(study):
+        return excess
     if not 0 <= study.seed <= limits.MAX_SEED:
         return f"the seed {study.seed} is out of range"
     if study.cells and study.iterations is None and study.budget(1) is None:

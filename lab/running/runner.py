@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -92,12 +92,13 @@ class Runner:
                 options=entry.options if entry else {},
             )
 
-    def result(self, key: RunKey) -> Result:
+    def result(self, key: RunKey, on_error: Callable[[BaseException], object] = lambda error: None) -> Result:
         """Make the run, and return its rows or its failure."""
         seed = self.seed(key)
         try:
             outcome = self.run(key)
         except (Exception, SystemExit) as error:
+            on_error(error)
             return Failure(*key, seed, plugins.describe_error(error))
         if math.isnan(outcome.best):
             return Failure(*key, seed, "the problem gave NaN at every point")

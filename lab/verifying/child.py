@@ -4,6 +4,7 @@ import json
 import pickle
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from lab.running.execution import build_commands
 from lab.running.runner import Runner
 from lab.study.study import RunKey
 from lab.verifying.confined import end_with_parent
+from problems.errors import NotInstalledError
 
 _MOST_FAILURES = 3
 
@@ -41,14 +43,22 @@ def main() -> None:
                 tell("value", float(runner.problem(key.problem, key.dimension)(np.array(point))))
             _replay(runner, keys, time.monotonic() + seconds, tell)
         except (Exception, SystemExit) as error:
+            _tell_cause(error, tell)
             tell("error", describe_error(error))
         tell("done")
+
+
+def _tell_cause(error: BaseException | None, tell: Callable[..., None]) -> None:
+    if isinstance(error, ModuleNotFoundError | NotInstalledError):
+        tell("lacking")
+    elif error:
+        _tell_cause(error.__context__, tell)
 
 
 def _replay(runner: Runner, keys: list[RunKey], deadline: float, tell: Callable[..., None]) -> None:
     failures, repeated = 0, False
     for key in keys:
-        result = runner.result(key)
+        result = runner.result(key, partial(_tell_cause, tell=tell))
         tell("result", result)
         if isinstance(result, Failure):
             failures += 1

@@ -3,41 +3,38 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from lab.files.text import read_text
-from lab.results.folder import Results
+from lab.files.text import text_of
+from lab.reporting.data import render_tables
 from lab.results.records import Run, Summary
 from lab.results.summary import summarise
 from lab.results.tables import SUMMARY
 from lab.study.study import CellKey
-from lab.verifying.findings import Verification
+from lab.verifying.findings import Check, Verification
 from lab.verifying.rounding import explain, same
 from lab.verifying.rows import Stored
 from problems.errors import InputError
-
-RenderTables = Callable[[Results], dict[str, str]]
 
 _LARGEST_TABLE = 2**27
 _FIGURE = re.compile(r"\d+\.\d+")
 _THREE_DIGITS = 1e-2  # the most that a mean can move when a spreadsheet rounds its terms
 
 
-def check_derived(stored: Stored, render: RenderTables, found: Verification) -> None:
+def check_derived(stored: Stored, found: Verification) -> None:
     results = stored.results
     try:
         claimed = results.stored_summaries()
     except InputError as error:
-        found.fail("readable", str(error).replace(str(results.folder / SUMMARY.file), SUMMARY.file))
+        found.fail(Check.READABLE, str(error).replace(str(results.folder / SUMMARY.file), SUMMARY.file))
         claimed = None
     versions = _versions(stored, claimed or [])
     if claimed is not None:
         _check_summary(stored, claimed, versions, found)
     if results.rows or results.imports:
-        _check_tables(stored, versions, render, found)
+        _check_tables(stored, versions, found)
 
 
 def _versions(stored: Stored, claimed: list[Summary]) -> list[list[Run]]:
@@ -59,7 +56,7 @@ def _check_summary(
 ) -> None:
     results = stored.results
     if results.unfinished or not (results.folder / SUMMARY.file).exists():
-        found.leave("summary", "summary.csv is missing, or the study was stopped before it was written.")
+        found.leave(Check.SUMMARY, "summary.csv is missing, or the study was stopped before it was written.")
         return
     # A cell with a bad or a missing row has been named already.
     named = {key.cell for key in (*stored.faulty, *results.missing)}
@@ -68,10 +65,10 @@ def _check_summary(
     lost = {row.key.cell for row in results.rows if row.imported} if _may_be_rounded(stored) else set()
     for cell, message in faults.items():
         if cell not in lost:
-            found.fail("summary", message, cell)
+            found.fail(Check.SUMMARY, message, cell)
     if lost & faults.keys():
         found.leave(
-            "scope", "The summary of imported runs cannot be checked, as a spreadsheet has saved them."
+            Check.SCOPE, "The summary of imported runs cannot be checked, as a spreadsheet has saved them."
         )
     if rounded:
         found.notes.append("The numbers in summary.csv are rounded, as a spreadsheet rounds them.")
@@ -116,20 +113,20 @@ def _may_be_rounded(stored: Stored) -> bool:
     return stored.rounded or bool(stored.results.resaved and not stored.rows)
 
 
-def _check_tables(
-    stored: Stored, versions: list[list[Run]], render: RenderTables, found: Verification
-) -> None:
+def _check_tables(stored: Stored, versions: list[list[Run]], found: Verification) -> None:
     results = stored.results
     folder = results.folder / "report" / "tables"
     if not folder.is_dir():
-        found.leave("tables", "There is no report, so there are no tables to compare.")
+        found.leave(Check.TABLES, "There is no report, so there are no tables to compare.")
         return
     trials = []
     for rows in versions:
         try:
-            tables = {Path(name).stem: text for name, text in render(replace(results, rows=rows)).items()}
+            tables = {
+                Path(name).stem: text for name, text in render_tables(replace(results, rows=rows)).items()
+            }
         except Exception as error:
-            found.leave("tables", f"The tables could not be made again from these runs: {error}")
+            found.leave(Check.TABLES, f"The tables could not be made again from these runs: {error}")
             return
         trials.append([fault for name, text in tables.items() if (fault := _table_fault(folder, name, text))])
         if not trials[-1]:
@@ -137,46 +134,41 @@ def _check_tables(
     found.counts.tables = len(tables)
     faults = min(trials, key=len)
     if faults and _may_be_rounded(stored) and found.counts.imported:
-        found.leave("tables", f"{faults[0]} A spreadsheet has rounded the imported runs, which may be why.")
+        found.leave(
+            Check.TABLES, f"{faults[0]} A spreadsheet has rounded the imported runs, which may be why."
+        )
         return
     for fault in faults:
-        found.fail("tables", fault)
+        found.fail(Check.TABLES, fault)
     if faults:
         found.notes.append(
             "A table differs if it was edited, or if the results changed after the report was made."
         )
     if others := sorted({path.stem for path in folder.glob("*.tex")} - tables.keys()):
-        found.leave("scope", f"These tables are not heurlab's: {', '.join(others)}.")
+        found.leave(Check.SCOPE, f"These tables are not heurlab's: {', '.join(others)}.")
     if not faults and (unused := _left_out(folder.parent, tables)):
-        found.leave("tables", f"report.tex does not show these tables as they are: {', '.join(unused)}.")
+        found.leave(Check.TABLES, f"report.tex does not show these tables as they are: {', '.join(unused)}.")
 
 
 def _left_out(report: Path, tables: dict[str, str]) -> list[str]:
     """True tables prove nothing if the report has others in their place."""
-    source = "\n".join(line for _, line in _content(_text(report / "report.tex")))
+    source = "\n".join(line for _, line in _content(text_of(report / "report.tex", _LARGEST_TABLE)))
     folders = {name: folder for folder, name in re.findall(r"\\input\{([\w-]+)/([\w-]+)(?:\.tex)?\}", source)}
 
     def is_shown(name: str) -> bool:
         if folders.get(name) != "restyled-tables":
             return folders.get(name) == "tables"
         # Another template may lay a table out as it likes, as long as the figures are all there, in order.
-        figures = iter(_FIGURE.findall(_text(report / "restyled-tables" / f"{name}.tex")))
+        figures = iter(_FIGURE.findall(text_of(report / "restyled-tables" / f"{name}.tex", _LARGEST_TABLE)))
         rows = [line for _, line in _content(tables[name]) if "&" in line]
         return all(figure in figures for figure in _FIGURE.findall(" ".join(rows)))
 
     return [name for name in tables if not is_shown(name)]
 
 
-def _text(path: Path) -> str:
-    try:
-        return read_text(path, limit=_LARGEST_TABLE)
-    except InputError:
-        return ""
-
-
 def _table_fault(folder: Path, name: str, expected: str) -> str | None:
     shown = f"report/tables/{name}.tex"
-    text = _text(folder / f"{name}.tex")
+    text = text_of(folder / f"{name}.tex", _LARGEST_TABLE)
     if not text:
         return f"{shown} is missing or unreadable."
     for (number, line), (_, wanted) in zip_longest(_content(text), _content(expected), fillvalue=(0, "")):

@@ -1,14 +1,42 @@
 """What a verification finds. These fields are the JSON that `verify --json` prints."""
 
 from dataclasses import asdict, dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from lab.study.study import RunKey
 
+
+class Check(StrEnum):
+    """What a finding is about. Marks depend on it, and `verify --json` prints its value."""
+
+    STUDY = "study"  # study.json misstates something that is built in
+    ROW = "row"
+    SEED = "seed"
+    COUNT = "count"
+    POINT = "point"
+    VALUE = "value"
+    HISTORY = "history"
+    REPLAY = "replay"
+    SUMMARY = "summary"
+    TABLES = "tables"
+    MISSING = "missing"
+    READABLE = "readable"
+    BUDGET = "budget"  # the study is too large to replay
+    CODE = "code"  # the student's code does not execute
+    OWN = "own"  # runs of the student's code that could not be confirmed
+    SAMPLE = "sample"  # runs that --sample or the time limit spared
+    LAB3 = "lab3"
+    IMPORTED = "imported"  # imported runs on the side of Lab 4
+    FOLDERS = "folders"
+    SCOPE = "scope"  # what verification never covers
+
+
 # Failures that show a stored number to be untrue, as against a gap or something that could not be read.
-CONTRADICTIONS = frozenset(
-    {"study", "row", "seed", "count", "point", "value", "history", "replay", "summary"}
-)
+CONTRADICTIONS = frozenset({
+    Check.STUDY, Check.ROW, Check.SEED, Check.COUNT, Check.POINT, Check.VALUE, Check.HISTORY, Check.REPLAY,
+    Check.SUMMARY,
+})  # fmt: skip
 
 
 def printable(text: str, most: int = 600) -> str:
@@ -19,7 +47,7 @@ def printable(text: str, most: int = 600) -> str:
 
 @dataclass(frozen=True)
 class Finding:
-    check: str
+    check: Check
     message: str
     algorithm: str | None = None
     problem: str | None = None
@@ -64,10 +92,10 @@ class Verification:
     def ok(self) -> bool:
         return not self.failed
 
-    def fail(self, check: str, message: str, key: RunKey | tuple[Any, ...] = ()) -> None:
+    def fail(self, check: Check, message: str, key: RunKey | tuple[Any, ...] = ()) -> None:
         self.failed.append(Finding(check, message, *key))
 
-    def leave(self, check: str, message: str, key: RunKey | tuple[Any, ...] = ()) -> None:
+    def leave(self, check: Check, message: str, key: RunKey | tuple[Any, ...] = ()) -> None:
         self.unverified.append(Finding(check, message, *key))
 
     def to_json(self) -> dict[str, Any]:
@@ -76,7 +104,7 @@ class Verification:
     def verdict(self) -> str:
         if self.failed:
             return f"FAILED: {len(self.failed):,} {'finding' if len(self.failed) == 1 else 'findings'}."
-        partly = any(finding.check != "scope" for finding in self.unverified)
+        partly = any(finding.check is not Check.SCOPE for finding in self.unverified)
         return "No check failed, but not everything could be verified." if partly else "Verified."
 
     def lines(self, most: int | None = None) -> list[str]:

@@ -6,7 +6,6 @@ The confined process is not shown the stored runs. It reports what it got, and t
 import json
 import math
 import pickle
-import re
 import secrets
 import shutil
 import sys
@@ -26,7 +25,7 @@ from lab.results.store import DATA_FILES
 from lab.results.tables import parse_point
 from lab.study.study import Code, RunKey, Study
 from lab.verifying.confined import Ending, Limits, run_confined
-from lab.verifying.findings import CodeOutcome, Verification, printable
+from lab.verifying.findings import Check, CodeOutcome, Verification, printable
 from lab.verifying.replay import difference
 from lab.verifying.rows import Stored
 from lab.verifying.settings import Settings
@@ -37,7 +36,6 @@ _BOOTSTRAP = (
     "sys.path[:] = path; from lab.verifying.child import main; main()"
 )
 _STARTUP_SECONDS = 120
-_NOT_THE_STUDENTS_FAULT = re.compile(r"ModuleNotFoundError|cannot find the program '[^./\\]")
 _RESULT: TypeAdapter[tuple[Run, History] | Failure] = TypeAdapter(tuple[Run, History] | Failure)
 _CLOSE = 1e-9  # plain Python and NumPy do not give the same last bits on every machine
 
@@ -59,6 +57,7 @@ class _Replay:
     failures: list[Failure] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
     error: str | None = None
+    lacking: bool = False  # the error is that of a tool or a library that is not installed
     repeats: bool = True
     finished: bool = False
 
@@ -76,7 +75,7 @@ def check_own_code(
         if obstacle:
             found.code.append(CodeOutcome(part.name, None, obstacle))
             if rows:
-                found.leave("own", f"{part.name}: {len(rows):,} runs were not replayed, as {obstacle}")
+                found.leave(Check.OWN, f"{part.name}: {len(rows):,} runs were not replayed, as {obstacle}")
             continue
         # What failed for the student goes first, and one run is made even if none is stored or drawn.
         mine = set(part.keys)
@@ -92,10 +91,10 @@ def check_own_code(
         outcome = _outcome(part, replay, stored, settings)
         found.code.append(outcome)
         if outcome.executes is False:
-            found.fail("code", f"{part.name}: {outcome.account}")
+            found.fail(Check.CODE, f"{part.name}: {outcome.account}")
         compared = _compare(part, replay, points, stored, found)
         if spared := sum(key not in compared and key not in stored.faulty for key in rows):
-            kind = "sample" if outcome.executes and compared else "own"
+            kind = Check.SAMPLE if outcome.executes and compared else Check.OWN
             cause = "because of --sample or the time limit." if outcome.executes else "as it did not execute."
             found.leave(kind, f"{part.name}: {spared:,} runs were not replayed, {cause}")
 
@@ -183,6 +182,7 @@ def _read_events(text: str, replay: _Replay) -> None:
             elif event == "error":
                 replay.error = str(content)
             replay.repeats &= event != "varies"
+            replay.lacking |= event == "lacking"
             replay.finished |= event == "done"
         except (ValueError, TypeError, ValidationError):
             return  # half a line, from a process that was ended
@@ -194,7 +194,7 @@ def _outcome(part: _Part, replay: _Replay, stored: Stored, settings: Settings) -
         f"{replay.failures[0].error} ({replay.failures[0].key})" if replay.failures else None
     )
     executes: bool | None = False
-    if error and _NOT_THE_STUDENTS_FAULT.search(error):
+    if error and replay.lacking:
         executes, account = None, f"it needs something that this machine lacks: {error}"
     elif error:
         account = f"it fails: {error}"
@@ -222,7 +222,7 @@ def _compare(
     for key, value in zip(points, replay.values, strict=False):
         found.counts.points_evaluated += 1
         if not _close(best := stored.rows[key].best, value):
-            faults[key] = ("value", f"best is {best!r}, but its point gives {value!r}.")
+            faults[key] = (Check.VALUE, f"best is {best!r}, but its point gives {value!r}.")
     comparable = {key for key in part.keys if key in stored.rows and key not in stored.faulty}
     results = {row.key: (row, history) for row, history in replay.results if row.key in comparable}
     found.counts.replayed += len(results)
@@ -240,7 +240,7 @@ def _compare(
     elif not same_machine and exact < 0.9 * len(results):
         excuse = "they were made on another kind of machine, where its arithmetic may differ"
     if faults and excuse:
-        found.leave("own", f"{part.name}: {len(faults):,} runs differ from their replay, but {excuse}.")
+        found.leave(Check.OWN, f"{part.name}: {len(faults):,} runs differ from their replay, but {excuse}.")
     else:
         for key, (check, message) in sorted(faults.items()):
             stored.fail(found, check, message, key)

@@ -17,7 +17,7 @@ from lab.running.execution import LocalPool, available_cores
 from lab.running.jobs import Job, Result, Setup
 from lab.running.process import WorkerProcess
 from lab.study.study import RunKey
-from lab.verifying.findings import Verification
+from lab.verifying.findings import Check, Verification
 from lab.verifying.rounding import is_rounding
 from lab.verifying.rows import Stored
 from lab.verifying.settings import Settings
@@ -48,7 +48,9 @@ def replay_built_in(
     workers = settings.workers or available_cores()
     model = CostModel(study)
     if excess := _excess(stored, keys, model, settings.time_limit):
-        found.fail("budget", f"The study is too large to replay: {excess}. Raise --time-limit to try anyway.")
+        found.fail(
+            Check.BUDGET, f"The study is too large to replay: {excess}. Raise --time-limit to try anyway."
+        )
         return
     done, earlier = 0, len(found.failed)
     deadline = monotonic() + settings.time_limit
@@ -63,7 +65,7 @@ def replay_built_in(
         for batch in batches:
             for result in batch:
                 if isinstance(result, Failure):
-                    found.leave("replay", f"its replay failed: {result.error}", result.key)
+                    found.leave(Check.REPLAY, f"its replay failed: {result.error}", result.key)
                 elif fault := difference(stored, *result):
                     stored.fail(found, *fault, result[0].key)
             done += len(batch)
@@ -80,25 +82,26 @@ def replay_built_in(
     if spared > 0:
         cause = "--sample" if done == len(keys) else f"the time limit of {settings.time_limit:,} s"
         found.leave(
-            "sample" if done else "replay", f"{spared:,} built-in runs were not replayed, because of {cause}."
+            Check.SAMPLE if done else Check.REPLAY,
+            f"{spared:,} built-in runs were not replayed, because of {cause}.",
         )
 
 
-def difference(stored: Stored, again: Run, history: History) -> tuple[str, str] | None:
+def difference(stored: Stored, again: Run, history: History) -> tuple[Check, str] | None:
     """The check that a stored run fails against its replay, and how."""
     key = again.key
     row = stored.rows[key]
     for column in ("best", "evaluations", "iterations"):
         if (claim := getattr(row, column)) != (true := getattr(again, column)):
-            return "replay", f"{column} is {claim!r}, but its seed gives {true!r}."
+            return Check.REPLAY, f"{column} is {claim!r}, but its seed gives {true!r}."
     point, true_point = parse_point(row.x), parse_point(again.x)
     if point != true_point and not (key in stored.rounded_points and is_rounding(point[0], true_point[0])):
-        return "replay", "its point is not the one that its seed gives."
+        return Check.REPLAY, "its point is not the one that its seed gives."
     # Another zlib may pack the same numbers differently.
     if stored.results.history_rows.get(key, history) != history:
         claimed = stored.history(key)
         if claimed is None or not np.array_equal(claimed, histories.decode(history), equal_nan=True):
-            return "history", "its history is not the one that its seed gives."
+            return Check.HISTORY, "its history is not the one that its seed gives."
     return None
 
 

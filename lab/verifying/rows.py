@@ -15,7 +15,7 @@ from lab.results.records import Run
 from lab.results.tables import parse_point
 from lab.running.runner import built_in_problem
 from lab.study.study import CellKey, RunKey
-from lab.verifying.findings import Verification
+from lab.verifying.findings import Check, Verification
 from lab.verifying.rounding import SPREADSHEET_DIGITS, digits, explain
 from problems.errors import InputError
 
@@ -33,7 +33,7 @@ class Stored:
     rounded: bool = False
     coarse: bool = False  # so much that a report made from the rounded values would mislead
 
-    def fail(self, found: Verification, check: str, message: str, key: RunKey) -> None:
+    def fail(self, found: Verification, check: Check, message: str, key: RunKey) -> None:
         if key not in self.faulty:
             self.faulty.add(key)
             found.fail(check, message, key)
@@ -49,19 +49,19 @@ def check_rows(results: Results, found: Verification) -> Stored:
     ends = _history_ends(stored, found)
     values = _evaluate_points(stored, ends, found)
     seeds = {key: run_seed(results.study.seed, *key) for key in stored.rows}
-    _check_column(stored, found, "seed", seeds, "seed", "the study gives")
-    _check_column(stored, found, "best", values, "value", "its point gives")
+    _check_column(stored, found, "seed", seeds, Check.SEED, "the study gives")
+    _check_column(stored, found, "best", values, Check.VALUE, "its point gives")
     others = {key: value for key, (_, value) in ends.items() if key not in values}
-    _check_column(stored, found, "best", others, "history", "its history ends at")
+    _check_column(stored, found, "best", others, Check.HISTORY, "its history ends at")
     counts = {key: count for key, (count, _) in ends.items()}
-    _check_column(stored, found, "evaluations", counts, "count", "its history ends at")
+    _check_column(stored, found, "evaluations", counts, Check.COUNT, "its history ends at")
     for key, row in stored.rows.items():
         if key in ends and ends[key][1] != row.best:
             stored.fail(
-                found, "history", f"best is {row.best!r}, but its history ends at {ends[key][1]!r}.", key
+                found, Check.HISTORY, f"best is {row.best!r}, but its history ends at {ends[key][1]!r}.", key
             )
         if fault := _count_fault(row, results):
-            stored.fail(found, "count", fault, key)
+            stored.fail(found, Check.COUNT, fault, key)
     _note_resaving(stored, found)
     return stored
 
@@ -74,30 +74,30 @@ def _check_completeness(stored: Stored, found: Verification) -> None:
     for row in results.rows:
         key = row.key
         if key in seen:
-            found.fail("row", "runs.csv has this run twice.", key)
+            found.fail(Check.ROW, "runs.csv has this run twice.", key)
         elif not row.imported and 1 <= row.run <= plan.get(key.cell, 0):
             stored.rows[key] = row
         elif not row.imported:
-            found.fail("row", "the study has no such run.", key)
+            found.fail(Check.ROW, "the study has no such run.", key)
         elif row.imported not in records or results.study.algorithm(row.algorithm):
-            found.fail("row", "it is marked as imported, but no import brought it.", key)
+            found.fail(Check.ROW, "it is marked as imported, but no import brought it.", key)
         else:
             found.counts.imported += 1
         seen[key] = row
     found.counts.stored = len(stored.rows)
     for failure in results.failures:
         if 1 <= failure.run <= plan.get(failure.key.cell, 0):
-            found.fail("missing", f"it failed when the student ran it: {failure.error}", failure.key)
+            found.fail(Check.MISSING, f"it failed when the student ran it: {failure.error}", failure.key)
     gaps: dict[CellKey, list[int]] = defaultdict(list)
     for key in results.missing:
         gaps[key.cell].append(key.run)
     for cell, runs in gaps.items():
         if len(runs) <= 3:
             for run in runs:
-                found.fail("missing", "runs.csv has no row for it.", (*cell, run))
+                found.fail(Check.MISSING, "runs.csv has no row for it.", (*cell, run))
         else:
             listed = ", ".join(map(str, runs[:30])) + ", ..." * (len(runs) > 30)
-            found.fail("missing", f"{len(runs):,} of {plan[cell]:,} runs have no row: {listed}.", cell)
+            found.fail(Check.MISSING, f"{len(runs):,} of {plan[cell]:,} runs have no row: {listed}.", cell)
 
 
 def _history_ends(stored: Stored, found: Verification) -> dict[RunKey, tuple[int, float]]:
@@ -106,14 +106,14 @@ def _history_ends(stored: Stored, found: Verification) -> dict[RunKey, tuple[int
         try:
             history = stored.history(key)
         except InputError:
-            stored.fail(found, "readable", "its line in histories.csv is damaged.", key)
+            stored.fail(found, Check.READABLE, "its line in histories.csv is damaged.", key)
             continue
         if history is not None:
             ends[key] = (int(history[-1, 0]), float(history[-1, 1]))
             if np.any(history[1:, 1] > history[:-1, 1]):
-                stored.fail(found, "history", "its best value so far rises during the run.", key)
+                stored.fail(found, Check.HISTORY, "its best value so far rises during the run.", key)
     if absent := len(stored.rows.keys() - stored.results.history_rows.keys()):
-        found.leave("history", f"histories.csv has no line for {absent:,} runs.")
+        found.leave(Check.HISTORY, f"histories.csv has no line for {absent:,} runs.")
     return ends
 
 
@@ -147,9 +147,11 @@ def _evaluate_points(
             stored.rounded_points.discard(key)
             values[key] = value
             if row.feasible is not None and row.feasible != bool(problem.feasible(point)):
-                stored.fail(found, "point", f"feasible is {int(row.feasible)}, which its point belies.", key)
+                stored.fail(
+                    found, Check.POINT, f"feasible is {int(row.feasible)}, which its point belies.", key
+                )
             if problem.steps is not None and not _on_grid(point, problem.lower, np.asarray(problem.steps)):
-                stored.fail(found, "point", "its point is not on the problem's grid.", key)
+                stored.fail(found, Check.POINT, "its point is not on the problem's grid.", key)
     found.counts.points_evaluated = len(values)
     return values
 
@@ -160,7 +162,7 @@ def _read_point(stored: Stored, key: RunKey, lower: Array, upper: Array, found: 
     except ValueError:
         point = np.empty(0)
     if len(point) != key.dimension or not {len(lower), len(upper)} <= {1, len(point)}:
-        stored.fail(found, "readable", f"x does not hold {key.dimension} numbers.", key)
+        stored.fail(found, Check.READABLE, f"x does not hold {key.dimension} numbers.", key)
         return None
     if key.dimension == 1 and math.isfinite(point[0]) and digits(point[0]) <= SPREADSHEET_DIGITS:
         stored.rounded_points.add(key)
@@ -169,7 +171,7 @@ def _read_point(stored: Stored, key: RunKey, lower: Array, upper: Array, found: 
     if len(outside):
         place = outside[0]
         stored.fail(
-            found, "point", f"coordinate {place + 1}, {float(point[place])!r}, is outside the box.", key
+            found, Check.POINT, f"coordinate {place + 1}, {float(point[place])!r}, is outside the box.", key
         )
         return None
     return point
@@ -182,7 +184,7 @@ def _on_grid(point: Array, lower: Array, steps: Array) -> bool:
 
 
 def _check_column(
-    stored: Stored, found: Verification, column: str, truth: dict[RunKey, Any], check: str, source: str
+    stored: Stored, found: Verification, column: str, truth: dict[RunKey, Any], check: Check, source: str
 ) -> None:
     claims = {key: getattr(stored.rows[key], column) for key in truth}
     pairs = {key: (math.nan if claims[key] is None else claims[key], truth[key]) for key in truth}

@@ -6,7 +6,7 @@ from lab import algorithms
 from lab.results.folder import Results
 from lab.running.runner import built_in_problem
 from lab.study.study import AlgorithmEntry, Instance, Study
-from lab.verifying.findings import Verification
+from lab.verifying.findings import Check, Verification
 from problems import Problem
 from problems.errors import InputError
 
@@ -25,10 +25,10 @@ def check_study(results: Results, found: Verification) -> bool:
                 problem = built_in_problem(name, dimension, study)
                 if not _describes(instance, problem):
                     found.fail(
-                        "study", f"study.json misstates the box or optimum of {name} at D = {dimension}."
+                        Check.STUDY, f"study.json misstates the box or optimum of {name} at D = {dimension}."
                     )
     except InputError as error:
-        found.fail("readable", f"study.json asks for something that this heurlab does not have: {error}")
+        found.fail(Check.READABLE, f"study.json asks for something that this heurlab does not have: {error}")
         return False
     _note_uneven_plan(study, found)
     return True
@@ -38,7 +38,7 @@ def _check_algorithm(entry: AlgorithmEntry, study: Study, found: Verification) -
     algorithm = algorithms.get(entry.name)
     algorithm.check(study.population, algorithm.options(entry.options))
     if entry.deterministic and not algorithm.deterministic:
-        found.fail("study", f"study.json calls {entry.label} deterministic, and it is not.")
+        found.fail(Check.STUDY, f"study.json calls {entry.label} deterministic, and it is not.")
     namesake = algorithms.lookup(entry.label)
     if namesake and namesake.family != algorithm.family:
         found.notes.append(f"The runs labelled {entry.label} are runs of {entry.name}.")

@@ -1,6 +1,5 @@
 """Verify a results folder: every check in its order, on a copy."""
 
-import json
 import os
 import tempfile
 from collections import Counter
@@ -9,15 +8,13 @@ from pathlib import Path
 
 from lab import __version__
 from lab.files.archives import Allowance, is_archive, unpack
-from lab.files.text import read_text
-from lab.grading.evidence import text_of
-from lab.grading.submissions import Submission, Upload, lay_out
+from lab.files.text import text_of
+from lab.files.uploads import Upload, lay_out
 from lab.own_code import sources
 from lab.results import manifest
 from lab.results.folder import Results, open_results
-from lab.study.limits import MAX_MANIFEST_BYTES
-from lab.verifying.derived import RenderTables, check_derived
-from lab.verifying.findings import Verification
+from lab.verifying.derived import check_derived
+from lab.verifying.findings import Check, Verification
 from lab.verifying.own_code import check_own_code
 from lab.verifying.replay import Progress, draw, replay_built_in
 from lab.verifying.rows import check_rows
@@ -26,9 +23,7 @@ from lab.verifying.study import check_study
 from problems.errors import InputError
 
 
-def verify(
-    source: Path, settings: Settings, render: RenderTables, progress: Progress | None = None
-) -> Verification:
+def verify(source: Path, settings: Settings, progress: Progress | None = None) -> Verification:
     """Verify a results folder, a project that holds one, or an archive of either."""
     if source.is_file() and not is_archive(source) and (source.parent / manifest.FILE).is_file():
         raise InputError(f"{source} is only one file of a results folder. Give the folder, {source.parent}.")
@@ -39,12 +34,12 @@ def verify(
             folder, remarks = _copy_with_code(source.resolve(), root, settings.run_code)
         else:
             upload = Upload(source.resolve(), source.name if source.suffix else f"{source.name}.zip")
-            remarks = lay_out(Submission("", "", uploads=[upload]), root, Path(name))
+            remarks = lay_out([upload], root, Path(name))
             folder = find_results(root, str(source), passed_over)
-        found = verify_folder(folder, root, settings, render, progress)
+        found = verify_folder(folder, root, settings, progress)
     found.notes += remarks
     for remark in passed_over:
-        found.leave("folders", f"{remark} Verify each by itself, or use `heurlab grade` for a class.")
+        found.leave(Check.FOLDERS, f"{remark} Verify each by itself, or use `heurlab grade` for a class.")
     return found
 
 
@@ -70,7 +65,7 @@ def find_results(root: Path, name: str, remarks: list[str]) -> Path:
 
 
 def verify_folder(
-    folder: Path, root: Path, settings: Settings, render: RenderTables, progress: Progress | None = None
+    folder: Path, root: Path, settings: Settings, progress: Progress | None = None
 ) -> Verification:
     """Verify `folder`, which is in `root`: a copy with plain files only, outside which nothing is read."""
     found = Verification()
@@ -79,9 +74,9 @@ def verify_folder(
         results.history_rows  # noqa: B018 - read now, so that damage is reported here
     except InputError as error:
         message = str(error).replace(f"{folder}{os.sep}", "").replace(str(folder), "the results folder")
-        if _is_newer(folder):
+        if isinstance(error, manifest.NewerFormatError):
             raise InputError(message) from None
-        found.fail("budget" if "outside the limits" in message else "readable", message)
+        found.fail(Check.BUDGET if isinstance(error, manifest.BeyondLimitsError) else Check.READABLE, message)
         return found
     found.counts.planned = results.study.total_runs
     if not check_study(results, found):
@@ -90,12 +85,12 @@ def verify_folder(
     built_in, own = draw(stored, settings.sample)
     replay_built_in(stored, built_in, settings, found, progress)
     check_own_code(stored, own, root, settings, found)
-    check_derived(stored, render, found)
+    check_derived(stored, found)
     _list_imports(results, found)
     if found.failed:
         _explain_versions(results, root, found)
     if found.counts.stored:
-        found.leave("scope", "Times, the PDF, the HTML page and the figures are not checked.")
+        found.leave(Check.SCOPE, "Times, the PDF, the HTML page and the figures are not checked.")
     return found
 
 
@@ -116,22 +111,13 @@ def _copy_with_code(folder: Path, root: Path, run_code: bool) -> tuple[Path, lis
     return root / folder.relative_to(top), remarks
 
 
-def _is_newer(folder: Path) -> bool:
-    with suppress(ValueError, TypeError, KeyError, RecursionError):
-        return (
-            json.loads(read_text(folder / manifest.FILE, limit=MAX_MANIFEST_BYTES))["format"]
-            > manifest.FORMAT
-        )
-    return False
-
-
 def _list_imports(results: Results, found: Verification) -> None:
     runs = Counter(row.algorithm for row in results.rows if row.imported)
     cells = Counter(summary.algorithm for record in results.imports for summary in record.summaries)
     for label in runs | cells:
         counts = {"run": runs[label], "summary row": cells[label]}
         what = " and ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
-        kind = "lab3" if results.sides.get(label) == "lab3" else "imported"
+        kind = Check.LAB3 if results.sides.get(label) == "lab3" else Check.IMPORTED
         found.leave(kind, f"{label}: {what} came from an import, which cannot be replayed.")
 
 

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lab.files.archives import Allowance, ArchiveError, files_in, unpack
-from lab.grading.submissions import canvas_name, find_submissions, lay_out
+from lab.files.uploads import lay_out
+from lab.grading.submissions import canvas_name, find_submissions
 from problems.errors import InputError
 
 
@@ -152,10 +153,10 @@ def test_a_bulk_download_is_grouped_by_user_id(tmp_path):
     (first, second), strays = find_submissions(make_zip(tmp_path / "all.zip", bulk), tmp_path / "s", set())
     assert [(each.student, each.marked_late) for each in (first, second)] == [("1", False), ("2", True)]
     assert strays == ["notes.txt"]
-    lay_out(first, tmp_path / "first", tmp_path)
+    lay_out(first.uploads, tmp_path / "first", tmp_path)
     assert names_in(tmp_path / "first") == ["lab4.pdf", "results/study.json"]
     with pytest.raises(ArchiveError, match=r"lab4.zip is damaged"):
-        lay_out(second, tmp_path / "second", tmp_path)
+        lay_out(second.uploads, tmp_path / "second", tmp_path)
 
 
 def test_a_plain_folder_has_a_folder_or_a_zip_and_pdf_for_each_student(tmp_path):
@@ -166,7 +167,7 @@ def test_a_plain_folder_has_a_folder_or_a_zip_and_pdf_for_each_student(tmp_path)
     (folder / "student_a.pdf").touch()
     (first, second), _ = find_submissions(folder, tmp_path / "s", set())
     assert (first.student, len(first.uploads), second.student) == ("student_a", 2, "student_b")
-    lay_out(second, tmp_path / "second", tmp_path)
+    lay_out(second.uploads, tmp_path / "second", tmp_path)
     assert "lab4.zip.unpacked/results/study.json" in names_in(tmp_path / "second")
 
 

@@ -13,7 +13,8 @@ import pytest
 from made_up_class import SEARCH, edit_csv, edit_json, forge, heurlab, make_project, replace_in, write_tables
 
 import lab
-from lab.grading.evidence import analysis_prose, own_files, shipped_files
+from lab.assignments.project import analysis_prose
+from lab.grading.evidence import own_files, shipped_files
 from lab.grading.similarity import Fingerprint, fingerprint, matches
 from lab.results.store import Store
 from lab.study.study import RunKey
