@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lab import algorithms
-from lab.checking.distribution import Pair, compare_distributions
-from lab.checking.findings import Check, Verdict
+from lab.checking.distribution import Finals, compare_distributions
+from lab.checking.verdict import Remark, Verdict
 from lab.checking.watchdog import Stalled, Watchdog, load_watched, watching
 from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
@@ -109,24 +109,24 @@ def check_algorithm(theirs: Contestant, reference: Contestant | None, trial: Tri
         for problem in problems:
             if refusal := reference.algorithm.refusal(problem, reference.options):
                 raise InputError(f"{refusal}.")
-    checks: list[Check] = []
+    checks: list[Remark] = []
     try:
         checks.extend(_rules(theirs, trial))
         if reference is None:
-            checks.append(Check("distribution", "skip", "add --like NAME to compare it with one of ours."))
+            checks.append(Remark("distribution", "skip", "add --like NAME to compare it with one of ours."))
         else:
             pairs = [
-                Pair(problem, _sample(theirs, problem, trial), _sample(reference, problem, trial))
+                Finals(problem, _sample(theirs, problem, trial), _sample(reference, problem, trial))
                 for problem in problems
             ]
             checks += compare_distributions(pairs, reference.algorithm.name)
     except _Crash as crash:
-        checks.append(Check("runs", "fail", str(crash)))
+        checks.append(Remark("runs", "fail", str(crash)))
     except _Overrun:
         message = (
             "it goes on evaluating past its limits. Loop with `while task.next_iteration():`, and do not"
         )
-        checks.append(Check("budget", "fail", f"{message} catch BudgetSpent."))
+        checks.append(Remark("budget", "fail", f"{message} catch BudgetSpent."))
     return Verdict(
         theirs.algorithm.name + (f" against {reference.algorithm.name}" if reference else ""), checks
     )
@@ -174,7 +174,7 @@ def _sample(contestant: Contestant, problem: Problem, trial: Trial) -> list[Outc
     ]
 
 
-def _rules(theirs: Contestant, trial: Trial) -> Iterator[Check]:
+def _rules(theirs: Contestant, trial: Trial) -> Iterator[Remark]:
     # Uneven sides, far from 0 and from every course box, show up bounds that are built in or shared.
     size = trial.dimensions[0] if trial.dimensions else 10
     box = [(1000.0 * (i + 1), 1000.0 * (i + 1) + 10 * (i + 1)) for i in range(size)]
@@ -198,63 +198,63 @@ def _rules(theirs: Contestant, trial: Trial) -> Iterator[Check]:
     yield _honesty(outcomes, problem)
 
 
-def _budget(free: Outcome, limited: Outcome, task: _WatchedTask, iterations: int, budget: int) -> Check:
+def _budget(free: Outcome, limited: Outcome, task: _WatchedTask, iterations: int, budget: int) -> Remark:
     details = {"budget": budget, "evaluations": limited.evaluations, "iterations": free.iterations}
     if task.refusals > 1:
         message = "it goes on after the budget is spent. Do not catch BudgetSpent, as a bare `except:` does."
-        return Check("budget", "fail", message, details)
+        return Remark("budget", "fail", message, details)
     if free.iterations != iterations:
         message = f"it did {free.iterations} of {iterations} iterations. Is that its stop rule?"
-        return Check("budget", "warn", message, details)
+        return Remark("budget", "warn", message, details)
     if limited.evaluations < budget:
-        return Check(
+        return Remark(
             "budget", "warn", f"it used only {limited.evaluations} of {budget} evaluations.", details
         )
-    return Check(
+    return Remark(
         "budget", "pass", f"it ends after {iterations} iterations, and after {budget} evaluations.", details
     )
 
 
-def _bounds(outcomes: Sequence[Outcome], tasks: Sequence[_WatchedTask]) -> Check:
+def _bounds(outcomes: Sequence[Outcome], tasks: Sequence[_WatchedTask]) -> Remark:
     share = sum(outcome.repairs for outcome in outcomes) / sum(outcome.evaluations for outcome in outcomes)
     details = {"share_outside": share}
     if any(task.starts_outside for task in tasks):
-        return Check(
+        return Remark(
             "bounds", "fail", "it starts outside the box. Use each coordinate's own bounds.", details
         )
     if count := sum(task.not_finite for task in tasks):
-        return Check("bounds", "fail", f"{count} points had a coordinate that is NaN or infinite.", details)
+        return Remark("bounds", "fail", f"{count} points had a coordinate that is NaN or infinite.", details)
     if share > 0.9:
-        return Check("bounds", "fail", f"{share:.0%} of its points lie outside the box.", details)
+        return Remark("bounds", "fail", f"{share:.0%} of its points lie outside the box.", details)
     message = f"{share:.0%} of its points left the box, and were moved back before they were evaluated."
-    return Check(
+    return Remark(
         "bounds", "pass", message if any(o.repairs for o in outcomes) else "no point left the box.", details
     )
 
 
-def _determinism(outcomes: Sequence[Outcome], again: Outcome) -> Check:
+def _determinism(outcomes: Sequence[Outcome], again: Outcome) -> Remark:
     def same(a: Outcome, b: Outcome) -> bool:
         return np.array_equal(a.x, b.x) and np.array_equal(a.history, b.history, equal_nan=True)
 
     if not same(outcomes[0], again):
         message = "one seed gave two different runs. Draw only from task.rng, or seed from the task's seed."
-        return Check("determinism", "fail", message)
+        return Remark("determinism", "fail", message)
     if all(same(outcomes[0], other) for other in outcomes[1:]):
-        return Check("determinism", "warn", "every seed gives the same run. Is a seed built in?")
-    return Check("determinism", "pass", "the same seed gives the same run, and another seed another.")
+        return Remark("determinism", "warn", "every seed gives the same run. Is a seed built in?")
+    return Remark("determinism", "pass", "the same seed gives the same run, and another seed another.")
 
 
-def _honesty(outcomes: Sequence[Outcome], problem: Problem) -> Check:
+def _honesty(outcomes: Sequence[Outcome], problem: Problem) -> Remark:
     if all(outcome.returned is None for outcome in outcomes):
-        return Check(
+        return Remark(
             "reporting", "skip", "it claims no result of its own; the best point is measured anyway."
         )
     findings = [finding for outcome in outcomes if (finding := _false_claim(outcome, problem))]
-    truthful = Check("reporting", "pass", "the result that it claims is the best that was measured.")
+    truthful = Remark("reporting", "pass", "the result that it claims is the best that was measured.")
     return min(findings, key=lambda finding: finding.status != "fail", default=truthful)
 
 
-def _false_claim(outcome: Outcome, problem: Problem) -> Check | None:
+def _false_claim(outcome: Outcome, problem: Problem) -> Remark | None:
     claim = outcome.returned
     try:
         if np.isscalar(claim):
@@ -263,21 +263,21 @@ def _false_claim(outcome: Outcome, problem: Problem) -> Check | None:
             point, number = (claim.x, claim.fun) if hasattr(claim, "fun") else claim
             x, value = np.asarray(point, dtype=float).reshape(problem.dimension), float(number)
     except (TypeError, ValueError):
-        return Check("reporting", "warn", f"it returned a {type(claim).__name__}, not (point, value).")
+        return Remark("reporting", "warn", f"it returned a {type(claim).__name__}, not (point, value).")
     details = {"claimed": value, "measured": outcome.best}
     slack = 1e-5 * abs(value)  # six printed digits
     if x is not None:
         if not ((x >= problem.lower) & (x <= problem.upper)).all():
-            return Check("reporting", "fail", "the point that it claims lies outside the box.", details)
+            return Remark("reporting", "fail", "the point that it claims lies outside the box.", details)
         if not abs(problem(x) - value) <= slack:
             message = f"it claims {value:.7g} at a point whose value is {problem(x):.7g}."
-            return Check(
+            return Remark(
                 "reporting", "fail", f"{message} Was the point changed later, or not copied?", details
             )
     if not value >= outcome.best - slack:
         message = f"it claims {value:.7g}, but the best that it evaluated is {outcome.best:.7g}."
-        return Check("reporting", "fail", message, details)
+        return Remark("reporting", "fail", message, details)
     if value > outcome.best + slack:
         message = f"it claims {value:.7g}, but had found {outcome.best:.7g}: it loses its best point."
-        return Check("reporting", "warn", message, details)
+        return Remark("reporting", "warn", message, details)
     return None

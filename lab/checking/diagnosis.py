@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from lab.checking.findings import Check
 from lab.checking.subjects import Array, Subject, SubjectError
+from lab.checking.verdict import Remark
 from problems import Problem, catalog
 from problems.definition import Definition
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Sampled:
     """Both functions on the same points, at one dimension."""
 
     problem: Problem
@@ -50,14 +50,14 @@ _SLIPS: dict[str, list[tuple[str, Callable[[Array], Array]]]] = {
 }
 
 
-def diagnose(definition: Definition, comparisons: list[Comparison], subject: Subject) -> Check | None:
+def diagnose(definition: Definition, comparisons: list[Sampled], subject: Subject) -> Remark | None:
     with np.errstate(all="ignore"):
         found = next(_causes(definition, comparisons, subject), None)
-    return Check("cause", "fail", f"{found[1]}.", {"kind": found[0], **found[2]}) if found else None
+    return Remark("cause", "fail", f"{found[1]}.", {"kind": found[0], **found[2]}) if found else None
 
 
 def _causes(
-    definition: Definition, comparisons: list[Comparison], subject: Subject
+    definition: Definition, comparisons: list[Sampled], subject: Subject
 ) -> Iterator[tuple[str, str, dict[str, Any]]]:
     if not all(np.isfinite(each.theirs).all() for each in comparisons):
         yield (
@@ -101,7 +101,7 @@ def _causes(
 
 
 def _linear_relation(
-    comparisons: list[Comparison], models: list[Array], noun: str
+    comparisons: list[Sampled], models: list[Array], noun: str
 ) -> tuple[str, str, dict[str, Any]] | None:
     """Whether theirs = factor · model + offset, with each allowed to depend on the dimension."""
     for kind in ("offset", "factor", "factor and offset"):
@@ -126,7 +126,7 @@ def _linear_relation(
     return None
 
 
-def _fit(comparison: Comparison, model: Array, kind: str) -> tuple[float, float]:
+def _fit(comparison: Sampled, model: Array, kind: str) -> tuple[float, float]:
     """(factor, offset) by least squares, in which precise points weigh most."""
     weights = 1 / (comparison.tolerance + 1e-5 * np.abs(comparison.theirs))
     if kind == "offset":
@@ -146,7 +146,7 @@ def _law(sizes: list[int], values: list[float]) -> str:
     return ", ".join(f"{value:.7g} at D = {size}" for size, value in zip(sizes, values, strict=True))
 
 
-def _unused_end(comparison: Comparison, subject: Subject) -> str | None:
+def _unused_end(comparison: Sampled, subject: Subject) -> str | None:
     points = comparison.points[-20:]
     for end, index in (("last", -1), ("first", 0)):
         changed = points.copy()
@@ -160,7 +160,7 @@ def _unused_end(comparison: Comparison, subject: Subject) -> str | None:
     return None
 
 
-def _other_problem(definition: Definition, comparison: Comparison) -> str | None:
+def _other_problem(definition: Definition, comparison: Sampled) -> str | None:
     """Only its neighbours in the course are tried, since each takes a moment to compile."""
     size = comparison.problem.dimension
     for other in catalog.DEFINITIONS.values():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from lab.checking.findings import Check, Status
+from lab.checking.verdict import Remark, Status
 from lab.core.run import Outcome
 from problems import Problem
 
@@ -22,13 +22,13 @@ _EFFECTS = (
 _COST_MARGIN = 0.1
 
 
-class Pair(NamedTuple):
+class Finals(NamedTuple):
     problem: Problem
     theirs: list[Outcome]
     ours: list[Outcome]
 
 
-def compare_distributions(pairs: Sequence[Pair], reference: str) -> list[Check]:
+def compare_distributions(pairs: Sequence[Finals], reference: str) -> list[Remark]:
     samples = [(_values(pair.theirs, pair.problem), _values(pair.ours, pair.problem)) for pair in pairs]
     tests = [mann_whitney(*sample) for sample in samples]
     checks = [_cost(pairs, reference)]
@@ -41,7 +41,7 @@ def compare_distributions(pairs: Sequence[Pair], reference: str) -> list[Check]:
         medians = float(np.median(theirs)), float(np.median(ours))
         problem = pair.problem
         checks.append(
-            Check(
+            Remark(
                 f"{problem.name}, D = {problem.dimension}",
                 status,
                 f"{finding}: median {medians[0]:.4g} against {reference}'s {medians[1]:.4g}, "
@@ -75,11 +75,11 @@ def _values(outcomes: list[Outcome], problem: Problem) -> np.ndarray:
     return values
 
 
-def _cost(pairs: Sequence[Pair], reference: str) -> Check:
+def _cost(pairs: Sequence[Finals], reference: str) -> Remark:
     theirs = fmean(outcome.evaluations for pair in pairs for outcome in pair.theirs)
     ours = fmean(outcome.evaluations for pair in pairs for outcome in pair.ours)
     alike = abs(theirs - ours) <= _COST_MARGIN * ours
-    return Check(
+    return Remark(
         "evaluations",
         "pass" if alike else "warn",
         f"a run spends {theirs:,.0f}, and one of {reference} {ours:,.0f}"

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lab.checking.diagnosis import Comparison, diagnose
-from lab.checking.findings import Check, Verdict
-from lab.checking.subjects import Array, Subject, SubjectError, load_function, python_subject, show_point
+from lab.checking import subjects
+from lab.checking.diagnosis import Sampled, diagnose
+from lab.checking.subjects import Array, Subject, SubjectError, show_point
+from lab.checking.verdict import Remark, Verdict
 from problems import Problem, catalog
 from problems.definition import Definition
 from problems.errors import InputError
@@ -21,19 +22,21 @@ _SINGLE_PRECISION = 2.0**-23
 _MOST_SHRINKING_STEPS = 12
 
 
-def check_python_function(
-    definition: Definition, reference: str, dimensions: Sequence[int] = (), seed: int = 0
-) -> Verdict:
-    """Code written for lists may fail on an array, or read it otherwise, as in `x[1:] + x[:1]`."""
-    function = load_function(reference)
-    verdict = check_function(definition, python_subject(function), reference, dimensions, seed)
+def check_problem(name: str, code: str | list[str], dimensions: Sequence[int] = (), seed: int = 0) -> Verdict:
+    """The student's version of our problem: `file.py:name`, or the words of a command."""
+    definition = catalog.find(name)
+    if isinstance(code, list):
+        return _check(definition, subjects.program_subject(code), " ".join(code), dimensions, seed)
+    function = subjects.load_function(code)
+    verdict = _check(definition, subjects.python_subject(function), code, dimensions, seed)
     if verdict.passed or any(check.details.get("hung") for check in verdict.checks):
         return verdict
-    other = check_function(definition, python_subject(function, lists=True), reference, dimensions, seed)
+    # Code written for lists may fail on an array, or read it otherwise, as in `x[1:] + x[:1]`.
+    other = _check(definition, subjects.python_subject(function, lists=True), code, dimensions, seed)
     if _merit(other) <= _merit(verdict):
         return verdict
     message = "it was given lists, as it goes wrong on NumPy arrays. For a study, begin it with x = list(x)."
-    return Verdict(other.subject, [*other.checks, Check("argument", "warn", message)])
+    return Verdict(other.subject, [*other.checks, Remark("argument", "warn", message)])
 
 
 def _merit(verdict: Verdict) -> tuple[int, int]:
@@ -42,15 +45,11 @@ def _merit(verdict: Verdict) -> tuple[int, int]:
     return len(compared), sum(check.status == "pass" for check in compared)
 
 
-def check_function(
-    definition: Definition, subject: Subject, name: str, dimensions: Sequence[int] = (), seed: int = 0
-) -> Verdict:
-    for dimension in dimensions:
+def _check(definition: Definition, subject: Subject, name: str, asked: Sequence[int], seed: int) -> Verdict:
+    for dimension in asked:
         if refusal := definition.refusal(dimension):
             raise InputError(f"{refusal}, not D = {dimension}. Change --dimensions.")
-    sizes = (
-        [definition.fixed_dimension] if definition.fixed_dimension else sorted(set(dimensions or DIMENSIONS))
-    )
+    sizes = [definition.fixed_dimension] if definition.fixed_dimension else sorted(set(asked or DIMENSIONS))
     checks, comparisons, last_cause = [], [], None
     for size in (size for size in sizes if not definition.refusal(size)):
         problem = catalog.get(definition.name, size)
@@ -60,7 +59,7 @@ def check_function(
             )
         except SubjectError as error:
             message = "the same error." if error.cause == last_cause else str(error)
-            checks.append(Check(f"D = {size}", "fail", message, {"dimension": size, "hung": error.hung}))
+            checks.append(Remark(f"D = {size}", "fail", message, {"dimension": size, "hung": error.hung}))
             last_cause = error.cause
             if error.hung:
                 break
@@ -102,10 +101,10 @@ def _admissible(problem: Problem, points: Array) -> Array:
     return points[problem.feasible(points)] if len(points) else points
 
 
-def _compare(problem: Problem, subject: Subject, points: Array, typical: float | None = None) -> Comparison:
+def _compare(problem: Problem, subject: Subject, points: Array, typical: float | None = None) -> Sampled:
     ours = problem(points)
     typical = float(np.median(np.abs(ours))) if typical is None else typical
-    return Comparison(
+    return Sampled(
         problem, points, ours, subject(points), _tolerance(problem, points, ours, typical), typical
     )
 
@@ -127,7 +126,7 @@ def _tolerance(problem: Problem, points: Array, ours: Array, typical: float) -> 
     return 1e-5 * np.abs(ours) + 4 * sensitivity + floor
 
 
-def _summarise(comparison: Comparison) -> Check:
+def _summarise(comparison: Sampled) -> Remark:
     size, count = comparison.problem.dimension, len(comparison.points)
     errors = np.abs(comparison.theirs - comparison.ours)
     wrong = int(comparison.differs.sum())
@@ -138,13 +137,13 @@ def _summarise(comparison: Comparison) -> Check:
         "largest_difference": float(errors.max()),
     }
     if wrong:
-        return Check(f"D = {size}", "fail", f"{wrong} of {count} points differ.", details)
+        return Remark(f"D = {size}", "fail", f"{wrong} of {count} points differ.", details)
     relative = float((errors / np.maximum(np.abs(comparison.ours), 1.0)).max())
     rounding = f" but for rounding (up to {relative:.0e})" if relative > _EXACT else ""
-    return Check(f"D = {size}", "pass", f"all {count} points agree{rounding}.", details)
+    return Remark(f"D = {size}", "pass", f"all {count} points agree{rounding}.", details)
 
 
-def _simplest_difference(comparison: Comparison, subject: Subject) -> Check:
+def _simplest_difference(comparison: Sampled, subject: Subject) -> Remark:
     """Start from the plainest point that differs, and make it plainer for as long as it still does."""
     problem = comparison.problem
     best = _plainest(comparison)
@@ -159,7 +158,7 @@ def _simplest_difference(comparison: Comparison, subject: Subject) -> Check:
         if found is None or _complexity(found.x) >= _complexity(best.x):
             break
         best = found
-    return Check(
+    return Remark(
         "simplest point",
         "fail",
         f"at x = {show_point(best.x)}, yours gives {best.theirs:.10g} and ours {best.ours:.10g}.",
@@ -174,7 +173,7 @@ class _Difference:
     theirs: float
 
 
-def _plainest(comparison: Comparison) -> _Difference | None:
+def _plainest(comparison: Sampled) -> _Difference | None:
     index = min(
         np.flatnonzero(comparison.differs), key=lambda i: _complexity(comparison.points[i]), default=None
     )

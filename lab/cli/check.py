@@ -13,7 +13,7 @@ from lab.core.limits import MAX_POPULATION
 from problems.errors import InputError
 
 if TYPE_CHECKING:
-    from lab.checking.findings import Verdict
+    from lab.checking.verdict import Verdict
 
 _USAGE = (
     "give --problem NAME with --function FILE.py:NAME or --command to check a function, or give "
@@ -77,15 +77,9 @@ def command(
 
     with contextlib.redirect_stdout(sys.stderr):  # what the student's code prints is not our verdict
         if problem and algorithm is None and not like:
-            from lab.checking.function import check_function, check_python_function
-            from lab.checking.subjects import program_subject
-            from problems import catalog
+            from lab.checking.function import check_problem
 
-            definition = catalog.find(problem)
-            if words is None:
-                verdict = check_python_function(definition, subjects[0], chosen, seed)
-            else:
-                verdict = check_function(definition, program_subject(words), subjects[0], chosen, seed)
+            verdict = check_problem(problem, words or subjects[0], chosen, seed)
         else:
             from lab.checking.algorithm import Trial, check_algorithm, load_contestants
 

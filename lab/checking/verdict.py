@@ -8,7 +8,7 @@ Status = Literal["pass", "warn", "fail", "skip"]
 
 
 @dataclass(frozen=True)
-class Check:
+class Remark:
     name: str
     status: Status
     message: str
@@ -18,7 +18,7 @@ class Check:
 @dataclass(frozen=True)
 class Verdict:
     subject: str  # what was checked, against what
-    checks: list[Check]
+    checks: list[Remark]
 
     @property
     def passed(self) -> bool:
