@@ -11,23 +11,15 @@ from pathlib import Path
 
 from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
 from lab.own_code import sources
+from lab.reporting.choices import Choices, Notice
+from lab.reporting.writing import write_report
 from lab.results import manifest
-from lab.results.folder import Results
-from lab.results.store import DATA_FILES
+from lab.results.folder import Results, open_results
+from lab.results.store import DATA_FILES, locked
 from lab.study.study import Code
 from problems.errors import InputError
 
-_PROJECT_SUFFIXES = SOURCE_SUFFIXES | {
-    ".toml",
-    ".md",
-    ".rst",
-    ".txt",
-    ".tex",
-    ".bib",
-    ".j2",
-    ".ipynb",
-    ".css",
-}
+_NOTES = {".toml", ".md", ".rst", ".txt", ".tex", ".bib", ".j2", ".ipynb", ".css"}
 _BUILD_FILES = {"makefile", "pom.xml", "build.gradle", "go.mod"}
 _GENERAL_FOLDERS = {"Desktop", "Documents", "Downloads"}
 _TEX_LEFTOVERS = {".aux", ".log", ".out", ".toc", ".fls", ".fdb_latexmk", ".gz", ".zip"}
@@ -55,14 +47,21 @@ def find_results(folder: Path) -> Path:
     return inside[0]
 
 
-def file_stem(name: str) -> str:
-    """A name as a file name that every system accepts."""
-    return re.sub(r"[^\w-]+", "-", name).strip("-")[:80]
-
-
-def write_submission(
-    results: Results, pdf: Path | None, out: Path, stem: str, included: Sequence[Path] = ()
+def hand_in(
+    folder: Path, out: Path, notice: Notice, name: str | None, author: str | None, included: Sequence[Path]
 ) -> HandIn:
+    """Write the report afresh, and then the two files."""
+    folder = find_results(folder)
+    open_results(folder)  # before `locked`, which would create a misspelt folder
+    with locked(folder):
+        written = write_report(folder, notice, author=author)
+        results = open_results(folder)
+        pdf = next((path for path in written if path.name == "report.pdf"), None)
+        name = name or Choices.load(folder).author or results.study.author
+        return _write(results, pdf, out, re.sub(r"[^\w-]+", "-", name).strip("-")[:80] or "lab4", included)
+
+
+def _write(results: Results, pdf: Path | None, out: Path, stem: str, included: Sequence[Path]) -> HandIn:
     folder = results.folder.resolve()
     own = _own_files(results, included, out.resolve())
     packed = [*own, *_result_files(folder, with_pdf=pdf is not None)]
@@ -124,7 +123,7 @@ def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Pa
         files.update(
             path
             for path in project_files(project, out)
-            if path.suffix.lower() in _PROJECT_SUFFIXES or path.name.lower() in _BUILD_FILES
+            if path.suffix.lower() in SOURCE_SUFFIXES | _NOTES or path.name.lower() in _BUILD_FILES
         )
     if len(files) > _MOST_SOURCE_FILES or sum(path.stat().st_size for path in files) > _MOST_SOURCE_BYTES:
         raise InputError(

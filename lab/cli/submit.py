@@ -1,7 +1,5 @@
 """`heurlab submit`: write the files to hand in."""
 
-import contextlib
-import sys
 from pathlib import Path
 
 import click
@@ -39,22 +37,9 @@ def command(
 
     The report is written afresh first, so that it holds your latest analysis and imports.
     """
-    from lab.assignments.submit import file_stem, find_results, write_submission
-    from lab.reporting.choices import Choices
-    from lab.reporting.writing import write_report
-    from lab.results.folder import open_results
-    from lab.results.store import locked
+    from lab.assignments.submit import hand_in
 
-    folder = find_results(folder)
-    open_results(folder)  # before `locked`, which would create a misspelt folder
-    with locked(folder):
-        with contextlib.redirect_stdout(sys.stderr):
-            written = write_report(folder, notice, author=author)
-        results = open_results(folder)
-        pdf = next((path for path in written if path.name == "report.pdf"), None)
-        stem = file_stem(name or Choices.load(folder).author or results.study.author) or "lab4"
-        submission = write_submission(results, pdf, out, stem, included)
-
+    submission = hand_in(folder, out, notice, name, author, included)
     for warning in submission.warnings:
         notice(f"Warning: {warning}")
     if as_json:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from lab.assignments.rubric import Rubric
 from lab.files.csv_table import read_table, write_table
 from lab.files.text import spreadsheet_safe
-from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade
 from lab.grading.submissions import Submission, student_key
 from problems.errors import InputError

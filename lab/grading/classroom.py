@@ -2,22 +2,23 @@
 
 import json
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from lab.assignments.rubric import DEFAULT_RUBRIC, Rubric, read_rubric
 from lab.files.archives import files_in, unpack
-from lab.grading.canvas import Roster, write_gradebook
+from lab.grading.canvas import Roster, read_roster, write_gradebook
 from lab.grading.examination import examine
 from lab.grading.feedback import feedback, overview
 from lab.grading.gradescope import write_results
-from lab.grading.lateness import Schedule
+from lab.grading.lateness import Schedule, read_schedule
 from lab.grading.marks import Marks, extend_marks, read_marks
-from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
 from lab.grading.similarity import Fingerprint, Match, fingerprint, matches
 from lab.grading.submissions import Submission, find_submissions, student_key
+from lab.verifying.findings import printable
 from lab.verifying.settings import Settings
 from problems.errors import InputError
 
@@ -26,12 +27,22 @@ _OURS = ("submissions", "feedback", "gradescope", "overview.html", "grades.json"
 
 
 @dataclass(frozen=True)
-class Assignment:
+class Course:
+    """What the instructor gives, besides the submissions."""
+
     rubric: Rubric
     schedule: Schedule
-    roster: Roster | None = None
-    starter: Path | None = None
-    inputs: tuple[Path, ...] = ()  # the instructor's own files, which may lie among the submissions
+    roster: Roster | None
+    starter: Path | None
+    inputs: tuple[Path, ...]  # the instructor's own files, which may lie among the submissions
+
+    @classmethod
+    def read(
+        cls, file: Path, deadline: str | None, times: Path | None, roster: Path | None, starter: Path | None
+    ) -> "Course":
+        rubric, inputs = read_rubric(file), tuple(filter(None, (file, times, roster, starter)))
+        schedule = read_schedule(rubric.late, deadline, times)
+        return cls(rubric, schedule, read_roster(roster) if roster else None, starter, inputs)
 
 
 @dataclass
@@ -50,21 +61,44 @@ class Gradebook:
             "remarks": self.remarks,
         }
 
+    def lines(self, out: Path, ran_code: bool) -> Iterator[str]:
+        rows = [["student", *self.rubric.criteria, "late", "total", "flags"]]
+        for each in self.grades:
+            points = ["-" if score.points is None else f"{score.points:g}" for score in each.scores.values()]
+            late = "?" if each.penalty is None else f"-{each.penalty:g}%" if each.penalty else ""
+            rows.append([each.submission.slug, *points, late, each.total_text, ", ".join(each.flags)])
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        for name, *figures, flags in rows:
+            cells = [cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=False)]
+            yield "  ".join([name.ljust(widths[0]), *cells, flags]).rstrip()
+        yield from ("", *map(printable, self.remarks))
+        if not ran_code and any((seen := g.examination.verification) and seen.code for g in self.grades):
+            yield "Students' own code was not run. --run-code runs it, and scores it."
+        complete = sum(each.total is not None for each in self.grades)
+        yield f"{complete} of {len(self.grades)} totals are complete, and are in {out / 'canvas.csv'}."
+        yield f"The evidence is in {out / 'overview.html'}, and the feedback in {out / 'feedback'}."
+        if complete < len(self.grades):
+            yield f"Enter what is missing (- and ?) in {out / 'marks.csv'}, and run this command again."
+
+
+def find_rubric(given: Path | None, out: Path) -> Path:
+    return given or (out / "rubric.toml" if (out / "rubric.toml").exists() else DEFAULT_RUBRIC)
+
 
 def grade_class(
     source: Path,
     out: Path,
-    assignment: Assignment,
+    course: Course,
     settings: Settings,
     announce: Callable[[str], None] = lambda text: None,
     fresh: bool = False,
 ) -> Gradebook:
-    rubric, marks_file = assignment.rubric, out / "marks.csv"
+    rubric, marks_file = course.rubric, out / "marks.csv"
     read_marks(marks_file, rubric)  # a slip in it is reported before the long work, not after
     with tempfile.TemporaryDirectory(prefix="heurlab-") as name:
         scratch = Path(name)
-        starter = _starter(assignment.starter, scratch / "starter")
-        ignore = {path.resolve() for path in (out, *assignment.inputs)}
+        starter = _starter(course.starter, scratch / "starter")
+        ignore = {path.resolve() for path in (out, *course.inputs)}
         submissions, strays = find_submissions(source, scratch / "class", ignore)
         _claim(out, submissions)
         extend_marks(marks_file, rubric, submissions)
@@ -79,16 +113,18 @@ def grade_class(
     marks, remarks = read_marks(marks_file, rubric)
     grades = []
     for submission, found in zip(submissions, examinations, strict=True):
-        known = assignment.roster and assignment.roster.find(submission)
-        late = assignment.schedule.lateness(submission, known[:4] if known else ())
+        known = course.roster and course.roster.find(submission)
+        late = course.schedule.lateness(submission, known[:4] if known else ())
         grades.append(
             grade(submission, found, rubric, late, marks.get(student_key(submission.student), Marks()))
         )
     similar = matches({each.submission.student: each.examination.fingerprint for each in grades}, starter)
     _flag_similar(grades, similar)
     _flag_resubmitted(grades, marks, out / STATE / "marked.json")
-    book = Gradebook(rubric, grades, similar, remarks + _loose_ends(grades, assignment, marks, strays))
-    _write(book, out, assignment.roster)
+    book = Gradebook(rubric, grades, similar, remarks + _loose_ends(grades, course, marks, strays))
+    _write(book, out, course.roster)
+    if DEFAULT_RUBRIC in course.inputs:
+        (out / "rubric.toml").write_bytes(DEFAULT_RUBRIC.read_bytes())
     return book
 
 
@@ -142,10 +178,8 @@ def _flag_resubmitted(grades: list[Grade], marks: dict[str, Marks], record: Path
     record.write_text(json.dumps(earlier), encoding="utf-8")
 
 
-def _loose_ends(
-    grades: list[Grade], assignment: Assignment, marks: dict[str, Marks], strays: list[str]
-) -> list[str]:
-    roster, schedule = assignment.roster, assignment.schedule
+def _loose_ends(grades: list[Grade], course: Course, marks: dict[str, Marks], strays: list[str]) -> list[str]:
+    roster, schedule = course.roster, course.schedule
     submissions = [each.submission for each in grades]
     present = {student_key(submission.student) for submission in submissions}
     lists = {
@@ -161,8 +195,8 @@ def _loose_ends(
         lists["In the roster, with no submission"] = [
             row[0] for row in roster.students if row not in found.values()
         ]
-        if roster.column(assignment.rubric.title) is None:
-            lists["The rubric's title is not one assignment of the roster"] = [assignment.rubric.title]
+        if roster.column(course.rubric.title) is None:
+            lists["The rubric's title is not one assignment of the roster"] = [course.rubric.title]
     else:
         lists["No Canvas id is known, so give --roster before importing canvas.csv"] = [
             each.submission.slug

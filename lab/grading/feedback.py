@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from lab.grading.rubric import Rubric
+from lab.assignments.rubric import Rubric
 from lab.grading.scoring import Grade, Score, shortfalls
 from lab.verifying.findings import printable
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import lab
+from lab.assignments.rubric import Rubric, read_rubric
 from lab.files.archives import files_in
 from lab.files.text import read_text
 from lab.files.uploads import Upload
@@ -19,7 +20,6 @@ from lab.grading.examination import examine
 from lab.grading.feedback import findings_text
 from lab.grading.lateness import Schedule
 from lab.grading.marks import Marks
-from lab.grading.rubric import Rubric
 from lab.grading.scoring import Grade, grade
 from lab.grading.submissions import Submission, student_key
 from lab.verifying.settings import Settings
@@ -63,10 +63,11 @@ def write_results(path: Path, graded: Grade, rubric: Rubric) -> dict[str, Any]:
     return content
 
 
-def autograde(root: Path, rubric: Rubric, settings: Settings) -> Grade:
+def autograde(root: Path, rubric_file: Path, settings: Settings) -> Grade:
     """Grade root/submission, and write root/results/results.json."""
     if not (root / "submission").is_dir():
         raise InputError(f"{root} has no folder 'submission'. Give Gradescope's /autograder folder.")
+    rubric = read_rubric(rubric_file)
     submission = Submission("submission", "submission", uploads=[Upload(root / "submission", "submission")])
     late = _schedule(root / "submission_metadata.json", rubric).lateness(submission)
     results = root / "results" / "results.json"
@@ -83,6 +84,7 @@ def autograde(root: Path, rubric: Rubric, settings: Settings) -> Grade:
 
 def write_bundle(path: Path, rubric_file: Path, settings: Settings) -> None:
     """The zip to upload under "Configure Autograder", with this very heurlab inside it."""
+    read_rubric(rubric_file)
     settings = replace(settings, workers=1)
     options = [
         f"--{name.replace('_', '-')} {value}"

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from dateutil import parser
 
+from lab.assignments.rubric import Late
 from lab.files.csv_table import read_table
-from lab.grading.rubric import Late
 from lab.grading.submissions import Submission, student_key
 from problems.errors import InputError
 from problems.naming import fold

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from lab.assignments.rubric import RESERVED, Rubric
 from lab.files.csv_table import Table, read_table, write_table
 from lab.files.text import spreadsheet_safe
-from lab.grading.rubric import RESERVED, Rubric
 from lab.grading.submissions import Submission, student_key
 from lab.importing.numbers import number
 from lab.importing.sheets import clean

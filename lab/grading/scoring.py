@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from lab.assignments.rubric import Criterion, Required, Rubric
 from lab.grading.evidence import Evidence
 from lab.grading.lateness import Lateness
 from lab.grading.marks import Marks
-from lab.grading.rubric import Criterion, Required, Rubric
 from lab.grading.similarity import Fingerprint
 from lab.grading.submissions import Submission
 from lab.study.study import Study

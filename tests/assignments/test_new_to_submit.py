@@ -51,7 +51,7 @@ def submit(monkeypatch):
             (folder / "report" / "report.pdf").write_bytes(b"%PDF")
             return [folder / "report" / "report.pdf"] * pdf
 
-        monkeypatch.setattr("lab.reporting.writing.write_report", write_report)
+        monkeypatch.setattr("lab.assignments.submit.write_report", write_report)
         return json.loads(heurlab("submit", *flags, "--json").stdout)
 
     return submit

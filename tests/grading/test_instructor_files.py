@@ -4,10 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
+from lab.assignments.rubric import Late, Required, read_rubric
 from lab.grading.canvas import read_roster
 from lab.grading.lateness import read_schedule, read_times
 from lab.grading.marks import Marks, extend_marks, read_marks
-from lab.grading.rubric import Late, Required, read_rubric
 from lab.grading.submissions import Submission
 from problems.errors import InputError
 
