@@ -11,12 +11,12 @@ from pathlib import Path
 
 from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
 from lab.own_code import sources
+from lab.own_code.code import Code
 from lab.reporting.choices import Choices, Notice
 from lab.reporting.writing import write_report
 from lab.results import manifest
 from lab.results.folder import Results, open_results
 from lab.results.store import DATA_FILES, locked
-from lab.study.study import Code
 from problems.errors import InputError
 
 _NOTES = {".toml", ".md", ".rst", ".txt", ".tex", ".bib", ".j2", ".ipynb", ".css"}

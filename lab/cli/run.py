@@ -79,7 +79,7 @@ def command(
     request = make_request(study_file, settings)
     folder = request.out or _DEFAULT_FOLDER
     planned = plan(request, folder)
-    study = planned.setup.study
+    study = planned.study
     if dry_run:
         store = Store(folder)
         work = driver.survey(store, study, replace_stale=replace)
@@ -93,7 +93,7 @@ def command(
         if stored := study.total_runs - len(work.missing):
             notice(f"Already in {folder}: {_count(stored, 'run')}. Left to do: {len(work.missing):,}.")
         try:
-            failures = driver.carry_out(store, work, planned.setup, backend, notice)
+            failures = driver.carry_out(store, work, planned, backend, notice)
         except (KeyboardInterrupt, OSError):
             notice(f"Stopped. The finished runs are in {folder}, and the same command resumes.")
             raise

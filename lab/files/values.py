@@ -9,9 +9,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from lab.study.limits import MAX_NAME_LENGTH
 from problems.errors import InputError
 from problems.naming import fold, unknown
+
+MAX_NAME_LENGTH = 200
 
 
 def choice(kind: str, name: object, known: Iterable[str]) -> str:

@@ -5,11 +5,11 @@ import re
 import unicodedata
 from pathlib import Path
 
+from lab.files.values import MAX_NAME_LENGTH
 from lab.importing import vocabulary
 from lab.importing.columns import read_dimension
 from lab.importing.model import AXES, Key, Sample, Settings
 from lab.importing.sheets import clean
-from lab.study.limits import MAX_NAME_LENGTH
 from problems import catalog
 from problems.errors import InputError
 from problems.naming import fold, unknown

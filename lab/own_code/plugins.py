@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 from lab.files import values
 from lab.files.text import read_text
 from lab.own_code import sources
-from lab.study.limits import MAX_SOURCE_BYTES
+from lab.own_code.code import MAX_SOURCE_BYTES
 from problems.errors import InputError
 from problems.naming import closest
 

@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from lab.files.text import read_bytes, read_text
-from lab.study.limits import MAX_SOURCE_BYTES
-from lab.study.study import Code
+from lab.own_code.code import MAX_SOURCE_BYTES, Code
 from problems.errors import InputError
 
 OUR_PACKAGES = ("lab", "problems", "report")

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from lab import __version__
-from lab.core import limits as run_limits
 from lab.files.text import read_text
 from lab.results.records import ImportRecord
 from lab.study import limits
@@ -71,51 +70,10 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(
             f"{path} is damaged at {place}: {first['msg']}. Restore the original file."
         ) from None
-    if fault := find_fault(manifest.study):
-        kind = BeyondLimitsError if find_excess(manifest.study) else InputError
+    if fault := limits.find_fault(manifest.study):
+        kind = BeyondLimitsError if limits.find_excess(manifest.study) else InputError
         raise kind(f"{path} does not describe a study that heurlab runs: {fault}.")
     return manifest
-
-
-def find_excess(study: Study) -> str | None:
-    largest = max((cell.dimension for cell in study.cells), default=1)
-    for what, value, limit in (
-        ("the population", study.population, run_limits.MAX_POPULATION),
-        ("the number of iterations", study.iterations, run_limits.MAX_ITERATIONS),
-        ("the number of evaluations", study.budget(largest), run_limits.MAX_EVALUATIONS),
-        ("the dimension", largest, run_limits.MAX_DIMENSION),
-        ("population times dimension", study.population * largest, run_limits.MAX_COORDINATES),
-        ("the number of cells", len(study.cells) or 1, limits.MAX_CELLS),
-        ("the total number of runs", study.total_runs or 1, limits.MAX_RUNS),
-        (
-            "the number of coordinates to store (runs times dimension)",
-            sum(cell.runs * cell.dimension for cell in study.cells) or 1,
-            limits.MAX_STORED_COORDINATES,
-        ),
-    ):
-        if value is not None and not 1 <= value <= limit:
-            return f"{what} is {value:,}, outside the limits of 1 to {limit:,}"
-    return None
-
-
-def find_fault(study: Study) -> str | None:
-    """What makes a study inconsistent or puts it beyond the limits, if anything does."""
-    if excess := find_excess(study):
-        return excess
-    if not 0 <= study.seed <= limits.MAX_SEED:
-        return f"the seed {study.seed} is out of range"
-    if study.cells and study.iterations is None and study.budget(1) is None:
-        return "neither iterations nor evaluations end a run"
-    labels = {entry.label for entry in study.algorithms}
-    instances = {(entry.name, each.dimension) for entry in study.problems for each in entry.instances}
-    for cell in study.cells:
-        if cell.algorithm not in labels or (cell.problem, cell.dimension) not in instances:
-            return f"{cell.key} is planned but not described"
-        if cell.runs < 1 or cell.dimension < 1:
-            return f"{cell.key} has {cell.runs} runs"
-    if len(labels) < len(study.algorithms) or len({cell.key for cell in study.cells}) < len(study.cells):
-        return "an algorithm or a cell is listed twice"
-    return None
 
 
 def current_versions() -> dict[str, str]:

@@ -57,6 +57,9 @@ class Failure(NamedTuple):
         return RunKey(self.algorithm, self.problem, self.dimension, self.run)
 
 
+Result = tuple[Run, History] | Failure
+
+
 @dataclass(frozen=True)
 class Summary:
     """A row of `summary.csv`. None is unknown or undefined; `seconds` and `evaluations` are means."""

@@ -13,10 +13,9 @@ from typing import Any
 from lab.results import manifest as manifests
 from lab.results.folder import UNFINISHED, Results, open_results
 from lab.results.manifest import Manifest
-from lab.results.records import Failure, History, Run
+from lab.results.records import Failure, History, Result, Run
 from lab.results.summary import summarise
 from lab.results.tables import FAILURES, HISTORIES, RUNS, SUMMARY, Table
-from lab.running.jobs import Result
 from lab.study.study import RunKey
 from problems.errors import InputError
 

@@ -73,14 +73,14 @@ def run_study(
     with ExitStack() as stack:
         folder = request.out or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="heurlab-")))
         planned = plan(request, folder)
-        wanted = planned.setup.study
+        wanted = planned.study
         backend = stack.enter_context(closing(driver.open_backend(workers, scheduler, notify)))
         with locked(folder):
             store = Store(folder)
             work = driver.survey(store, wanted, replace_stale=replace)
             for note in (*planned.notes, *work.notes):
                 notify(note)
-            failures = driver.carry_out(store, work, planned.setup, backend, notify, quiet=quiet)
+            failures = driver.carry_out(store, work, planned, backend, notify, quiet=quiet)
             results = open_results(folder)
     asked = set(wanted.run_keys())
     frame = results.runs.loc[[row.key in asked for row in results.rows]].reset_index(drop=True)

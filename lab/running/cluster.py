@@ -18,10 +18,12 @@ from typing import Any
 
 from lab import __version__
 from lab.own_code import sources
+from lab.own_code.code import Code
+from lab.results.records import Result
 from lab.running.execution import build_commands
-from lab.running.jobs import Job, Result, Setup, run_jobs
+from lab.running.jobs import Job, Setup, run_jobs
 from lab.running.process import WorkerProcess
-from lab.study.study import Code, RunKey
+from lab.study.study import RunKey
 from problems.errors import InputError
 
 _SECONDS_TO_CONNECT = 5

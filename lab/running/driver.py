@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 from lab.core.run import run_seed
 from lab.own_code import sources
 from lab.results import histories
-from lab.results.manifest import Manifest, current_machine, current_versions, find_fault
-from lab.results.records import Failure
+from lab.results.manifest import Manifest, current_machine, current_versions
+from lab.results.records import Failure, Result
 from lab.results.store import DATA_FILES, Store
 from lab.running.execution import Backend, LocalPool, build_commands
-from lab.running.jobs import Result, Setup, in_rounds
+from lab.running.jobs import Setup, in_rounds
 from lab.running.progress import Progress
+from lab.study.limits import find_fault
 from lab.study.merging import Stale, find_stale, merge
+from lab.study.planning import Plan
 from lab.study.study import RunKey, Study
 from problems.errors import InputError
 
@@ -106,9 +108,10 @@ def _failures_to_keep(store: Store, kept: set[RunKey], wanted: Study) -> set[Run
 
 
 def carry_out(
-    store: Store, work: Work, setup: Setup, backend: Backend, notify: Notify, *, quiet: bool = False
+    store: Store, work: Work, planned: Plan, backend: Backend, notify: Notify, *, quiet: bool = False
 ) -> list[Failure]:
     """Make and store the missing runs, and return those that failed. The folder must be locked."""
+    setup = Setup(planned.study, store.folder.resolve(), planned.objects)
     if isinstance(backend, LocalPool):  # a cluster's workers build for themselves
         build_commands(setup.study, setup.folder, {key.algorithm for key in work.missing})
     if work.stale.keys:

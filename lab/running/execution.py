@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Protocol
 
 from lab.own_code import sources
-from lab.running.jobs import Job, Result, Setup, compile_jobs, run_jobs
+from lab.results.records import Result
+from lab.running.jobs import Job, Setup, compile_jobs, run_jobs
 from lab.running.process import WorkerProcess
 from lab.study.study import RunKey, Study
 

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lab.results.records import Failure, History, Run
+from lab.results.records import Failure, Result
 from lab.running.cost import CostModel
 from lab.study.study import CellKey, RunKey, Study
-
-Result = tuple[Run, History] | Failure
 
 _SHORTEST_JOB = 0.01  # seconds: below this, handing a job over costs too much of it
 _JOBS_PER_WORKER = 4  # of the work that is left, so that jobs shrink and all workers end together

@@ -17,8 +17,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from lab.results.records import Failure, History, Run
-from lab.running.jobs import Job, Result, Setup
+from lab.results.records import Failure, History, Result, Run
+from lab.running.jobs import Job, Setup
 from lab.study.study import RunKey
 
 _ATTEMPTS_TO_START = 3
@@ -60,7 +60,7 @@ class WorkerProcess:
                 [sys.executable, "-P", "-u", "-c", _BOOTSTRAP, arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ},
+                env={**_ONE_THREAD, **os.environ, "PYTHONHASHSEED": "0"},
             )
             self._setup, self._ready = None, False
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
-from lab.results.records import Failure
+from lab.results.records import Failure, Result
 from lab.running.cost import CostModel
-from lab.running.jobs import Result, key_of
+from lab.running.jobs import key_of
 from lab.study.study import RunKey, Study
 
 _SECONDS_BETWEEN_LINES = 10.0

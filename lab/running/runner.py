@@ -14,19 +14,14 @@ from lab import algorithms
 from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
 from lab.own_code import plugins, sources
+from lab.own_code.code import Code
 from lab.results import histories
-from lab.results.records import Failure, Run
+from lab.results.records import Failure, Result, Run
 from lab.results.tables import format_point
-from lab.running.jobs import Result
-from lab.study.study import Code, RunKey, Study
-from problems import catalog
+from lab.study.entries import built_in_problem
+from lab.study.study import RunKey, Study
 from problems.errors import InputError
 from problems.naming import unknown
-
-
-def built_in_problem(name: str, dimension: int, study: Study) -> problems.Problem:
-    shifted = study.shift and catalog.find(name).shiftable
-    return problems.get(name, dimension, shift=study.seed if shifted else None)
 
 
 class Runner:

@@ -10,7 +10,8 @@ import time
 from contextlib import suppress
 from typing import IO, Any
 
-from lab.running.jobs import Job, Result, Setup
+from lab.results.records import Result
+from lab.running.jobs import Job, Setup
 from lab.running.process import kill_descendants
 from lab.running.runner import Runner
 

@@ -15,9 +15,9 @@ from lab import algorithms
 from lab.core.algorithm import Algorithm
 from lab.files import values
 from lab.own_code import plugins, sources
-from lab.running.runner import built_in_problem
+from lab.own_code.code import Code
 from lab.study.request import Assignment, Item
-from lab.study.study import AlgorithmEntry, Code, Instance, ProblemEntry, Side, Study
+from lab.study.study import AlgorithmEntry, Instance, ProblemEntry, Side, Study
 from problems import Problem, catalog
 from problems.errors import InputError
 from problems.naming import closest, fold, unknown
@@ -188,6 +188,11 @@ class Resolver:
         return Code(
             "command", folder, command=command, build=build, digests=sources.digests(files, item.base)
         )
+
+
+def built_in_problem(name: str, dimension: int, study: Study) -> Problem:
+    shifted = study.shift and catalog.find(name).shiftable
+    return catalog.get(name, dimension, shift=study.seed if shifted else None)
 
 
 def _targets(assignment: Assignment, entries: Sequence[AlgorithmEntry]) -> list[AlgorithmEntry]:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from lab.study.study import AlgorithmEntry, Cell, CellKey, Code, ProblemEntry, RunKey, Study
+from lab.own_code.code import Code
+from lab.study.study import AlgorithmEntry, Cell, CellKey, ProblemEntry, RunKey, Study
 
 T = TypeVar("T")
 

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from lab.core.algorithm import Algorithm
 from lab.own_code import sources
-from lab.results.manifest import find_fault
-from lab.running.jobs import Setup
 from lab.study.entries import ChosenProblem, Resolver
+from lab.study.limits import find_fault
 from lab.study.request import Request
 from lab.study.study import AlgorithmEntry, Cell, Skipped, Study
 from problems.errors import InputError
@@ -16,7 +15,8 @@ from problems.errors import InputError
 
 @dataclass(frozen=True)
 class Plan:
-    setup: Setup
+    study: Study
+    objects: dict[str, bytes]  # code that was given in memory, pickled, by its digest
     notes: list[str]  # what the user should know before the runs start
 
 
@@ -55,7 +55,7 @@ def plan(request: Request, folder: Path) -> Plan:
             f"the study is too large: {fault}. Split it over several folders, or make it smaller."
         )
     notes = [*request.warnings, *study.notices, *study.skip_notes, *_problem_notes(study, request.dimensions)]
-    return Plan(Setup(study, folder.resolve(), resolver.objects), notes)
+    return Plan(study, resolver.objects, notes)
 
 
 def _cells(

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from lab.own_code.code import Code
+
 Side = Literal["lab3", "lab4"]
 
 HANDOUT_POPULATION = 50
@@ -34,28 +36,6 @@ class RunKey(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.cell}, run {self.run}"
-
-
-@dataclass(frozen=True)
-class Code:
-    """Where a user's own algorithm or problem comes from.
-
-    "file" is `name` in the Python `file`; "command" is a program that speaks the line protocol;
-    "object" was handed to `lab.run_study` in memory, so it cannot be loaded again.
-    """
-
-    kind: Literal["file", "command", "object"]
-    folder: str = "."  # relative to the results folder, with forward slashes
-    file: str = ""  # within `folder`
-    name: str = ""
-    command: tuple[str, ...] = ()  # run in `folder`
-    build: tuple[str, ...] = ()  # run there once, before the command is
-    digests: dict[str, str] = field(default_factory=dict)  # by path from `folder`: see `sources.digest`
-
-    def __str__(self) -> str:
-        return {"file": f"{self.file}:{self.name}", "command": " ".join(self.command)}.get(
-            self.kind, self.name
-        )
 
 
 @dataclass(frozen=True)

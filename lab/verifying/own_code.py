@@ -19,11 +19,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from lab.files.archives import is_archive
 from lab.own_code import sources
+from lab.own_code.code import Code
 from lab.results import manifest
 from lab.results.records import Failure, History, Run
 from lab.results.store import DATA_FILES
 from lab.results.tables import parse_point
-from lab.study.study import Code, RunKey, Study
+from lab.study.study import RunKey, Study
 from lab.verifying.confined import Ending, Limits, run_confined
 from lab.verifying.findings import Check, CodeOutcome, Verification, printable
 from lab.verifying.replay import difference

@@ -10,11 +10,11 @@ from time import monotonic
 import numpy as np
 
 from lab.results import histories
-from lab.results.records import Failure, History, Run
+from lab.results.records import Failure, History, Result, Run
 from lab.results.tables import parse_point
 from lab.running.cost import CostModel
 from lab.running.execution import LocalPool, available_cores
-from lab.running.jobs import Job, Result, Setup
+from lab.running.jobs import Job, Setup
 from lab.running.process import WorkerProcess
 from lab.study.study import RunKey
 from lab.verifying.findings import Check, Verification

@@ -13,7 +13,7 @@ from lab.results import histories
 from lab.results.folder import Results
 from lab.results.records import Run
 from lab.results.tables import parse_point
-from lab.running.runner import built_in_problem
+from lab.study.entries import built_in_problem
 from lab.study.study import CellKey, RunKey
 from lab.verifying.findings import Check, Verification
 from lab.verifying.rounding import SPREADSHEET_DIGITS, digits, explain

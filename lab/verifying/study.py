@@ -4,7 +4,7 @@ import numpy as np
 
 from lab import algorithms
 from lab.results.folder import Results
-from lab.running.runner import built_in_problem
+from lab.study.entries import built_in_problem
 from lab.study.study import AlgorithmEntry, Instance, Study
 from lab.verifying.findings import Check, Verification
 from problems import Problem

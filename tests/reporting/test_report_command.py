@@ -166,7 +166,7 @@ def test_a_folder_without_results_is_refused(tmp_path):
 
 
 def planned(**settings):
-    return plan(make_request(None, settings), Path()).setup.study
+    return plan(make_request(None, settings), Path()).study
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def _in_scratch(tmp_path, monkeypatch):
 
 
 def study_of(file=None, **settings):
-    return plan(make_request(file and Path(file), settings), Path("results")).setup.study
+    return plan(make_request(file and Path(file), settings), Path("results")).study
 
 
 def test_the_default_is_the_whole_lab():
