@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Never, TypeAlias, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lab.core.state import UNLIMITED, State
 from problems.engine.compiled import call, step
 from problems.engine.memory import Indices, Matrix, Vector, address_of, new_matrix, stride_of
 from problems.errors import InputError
+
+Point: TypeAlias = np.ndarray[tuple[int], np.dtype[np.float64]]  # D coordinates
+Points: TypeAlias = np.ndarray[tuple[int, int], np.dtype[np.float64]]  # n rows of D coordinates
+Values: TypeAlias = Vector  # one for each of n points
 
 
 class BudgetSpent(BaseException):
@@ -71,19 +77,25 @@ class Task(State):
         return True
 
     @step
-    def points(self, count: int) -> Matrix:
+    def points(self, count: int) -> Points:
         """Room for this many points, as rows of zeros."""
         return self.table(count, self.dimension)
 
     @step
-    def random_points(self, count: int) -> Matrix:
+    def random_points(self, count: int) -> Points:
         """Points that are uniform in the box (the handout's equation 1)."""
         points = self.points(count)
         for i in range(count):
             points[i] = self.lower + self.width * self.uniforms()
         return points
 
-    def evaluate(self, x: Any, origin: Any = None) -> Any:
+    @overload  # an array whose type does not give its shape
+    def evaluate(self, x: np.ndarray[tuple[Never], Any], origin: ArrayLike | None = None) -> Any: ...
+    @overload
+    def evaluate(self, x: Point | Sequence[float], origin: ArrayLike | None = None) -> float: ...
+    @overload
+    def evaluate(self, x: Points | Sequence[ArrayLike], origin: ArrayLike | None = None) -> Values: ...
+    def evaluate(self, x: Any, origin: ArrayLike | None = None) -> Any:
         """The value of a point, or of each row of an (n, D) array. NaN comes back as infinity.
 
         Coordinates outside the box are repaired first, in place. `origin` is where the point (or
