@@ -12,14 +12,14 @@ from lab.core.algorithm import Algorithm
 from lab.core.run import run
 from problems.checks import truth
 from problems.errors import InputError
-from problems.problem import Problem
+from problems.problem import Box, Objective, Problem
 
 
 def minimize(
-    problem: Problem | Callable[[Any], Any],
-    bounds: Any = None,
+    problem: Problem | Objective,
+    bounds: "Box | None" = None,
     *,
-    algorithm: str | Callable[..., Any] = "soma",
+    algorithm: str | Callable[..., object] = "soma",
     population: int = 50,
     iterations: int | None = None,
     evaluations: int | None = None,
@@ -72,13 +72,13 @@ def minimize(
     )
 
 
-def _algorithm(algorithm: Any) -> Algorithm:
+def _algorithm(algorithm: str | Callable[..., object]) -> Algorithm:
     if callable(algorithm):
         return Algorithm.from_function(algorithm, getattr(algorithm, "__name__", "search"))
     return algorithms.get(algorithm)
 
 
-def _problem(problem: Any, bounds: Any, vectorized: bool, maximize: bool) -> Problem:
+def _problem(problem: Problem | Objective, bounds: "Box | None", vectorized: bool, maximize: bool) -> Problem:
     if not isinstance(problem, Problem):
         if isinstance(problem, str):
             raise InputError(

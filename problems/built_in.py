@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from problems.definition import Definition, at
-from problems.engine.compiled import call, entry, step
+from problems.engine.compiled import call, step
 from problems.engine.maths import TRIGONOMETRIC_RANGE
 from problems.engine.memory import (
     LANES,
@@ -25,6 +25,7 @@ from problems.engine.memory import (
 )
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.suites.registry import DEFINITIONS
 
 _WORTH_A_SECOND_CALL = 4096  # numbers that would otherwise be copied
 _PADDING = np.zeros(LANES)
@@ -49,6 +50,8 @@ def count_nan(values: Vector) -> int:
 @cache
 def kernel(definition: Definition) -> int:
     """The address of `batch` below, compiled for this definition. It returns how many values are NaN."""
+    from problems.engine.jit import entry
+
     function = definition.function
 
     def batch(data: KernelData, address: int, count: int, stride: int, results: int) -> int:
@@ -109,7 +112,7 @@ class BuiltInProblem(Problem):
             self.data._constants = new_matrix(*rows.shape)
             self.data._constants[:] = rows
 
-    def _values(self, points: Any) -> Vector:
+    def _values(self, points: Matrix) -> Vector:
         points, values = np.ascontiguousarray(points), np.empty(len(points))
         count, dimension = points.shape
         # The kernel reads up to a block of lanes past a row's end, so the last rows go as a padded copy.
@@ -131,7 +134,5 @@ class BuiltInProblem(Problem):
         return {name: value for name, value in vars(self).items() if name not in ("definition", "data")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from problems.catalog import DEFINITIONS
-
         vars(self).update(state)
         self._attach(DEFINITIONS[self.name])

@@ -1,4 +1,4 @@
-"""The registry of built-in problems, and finding one by a loosely typed name."""
+"""Finding a built-in problem by a loosely typed name."""
 
 import re
 
@@ -7,18 +7,7 @@ from problems.built_in import BuiltInProblem
 from problems.definition import Definition
 from problems.errors import InputError
 from problems.problem import Problem
-from problems.suites.course import COURSE, LATER_YEARS
-from problems.suites.engineering import ENGINEERING
-from problems.suites.foxholes import SHEKEL, SHEKEL_ICEO
-from problems.suites.papers import PAPERS
-
-_MEMBERS = {
-    "course": (*COURSE, SHEKEL),
-    "course18": (*COURSE, *LATER_YEARS),
-    "papers": (*PAPERS, *ENGINEERING, SHEKEL_ICEO),
-}
-DEFINITIONS: dict[str, Definition] = {each.name: each for suite in _MEMBERS.values() for each in suite}
-SUITES = {name: tuple(each.name for each in suite) for name, suite in _MEMBERS.items()}
+from problems.suites.registry import BY_NUMBER, DEFINITIONS, SUITES
 
 _FILLER = re.compile(r"['’`´]s\b|(?<![a-z])(the|functions?|problem)(?![a-z])", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:f|fn|func|function|p|problem)?0*(\d{1,2})")
@@ -29,14 +18,12 @@ def _key(name: str) -> str:
 
 
 _BY_KEY = {_key(name): d for d in DEFINITIONS.values() for name in (d.title, *d.aliases, d.name)}
-# Number 15 is Shekel in the course's own year, so that goes in last.
-_BY_NUMBER = {each.number: each for each in (*LATER_YEARS, *COURSE, SHEKEL)}
 
 
 def lookup(name: str) -> Definition | None:
     """Case, spaces, apostrophes and the word "function" do not matter; `f4` is the course's fourth."""
     if numbered := _NUMBERED.fullmatch(naming.fold(name)):
-        return _BY_NUMBER.get(int(numbered[1]))
+        return BY_NUMBER.get(int(numbered[1]))
     key = _key(name)
     # "Ackleys Two" and "Schwefels" lost their apostrophe on the way.
     return _BY_KEY.get(key) or _BY_KEY.get(_key(re.sub(r"(?<=[a-z])s(?![a-z])", "", name, count=1)))

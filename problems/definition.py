@@ -1,25 +1,29 @@
 """The description of a built-in problem, for every dimension at once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+from numpy.typing import ArrayLike
 
 from problems.engine.compiled import step
 from problems.engine.memory import Vector
 from problems.limits import MAX_DIMENSION
 
+T = TypeVar("T")
+# The same at every dimension, a function of the dimension, or a table of those at which it is known.
+ByDimension: TypeAlias = T | Callable[[int], T] | Mapping[int, T]
+
 
 @dataclass(frozen=True, eq=False)
 class Definition:
-    """Values that depend on the dimension are given as a function of it, or as a table by it."""
-
     name: str
     title: str
     function: Callable[..., float]  # of x, and of `constants` if there are any; see `problems.engine.maths`
     formula: str  # LaTeX
-    box: Any  # one (low, high) for every variable, or a pair a variable
-    optimum: Any = 0.0
-    minimiser: Any = 0.0
+    box: ByDimension[ArrayLike]  # one (low, high) for every variable, or a pair a variable
+    optimum: ByDimension[float] = 0.0
+    minimiser: ByDimension[ArrayLike] = 0.0
     number: int | None = None  # as the course's students count them
     aliases: tuple[str, ...] = ()
     unimodal: bool = False
@@ -29,17 +33,17 @@ class Definition:
     shiftable: bool = False
     max_dimension: int | None = None
     fixed_dimension: int | None = None
-    constants: Callable[[int], Any] | None = None  # rows of numbers, worked out once
-    steps: Any = None
+    constants: Callable[[int], ArrayLike] | None = None  # rows of numbers, worked out once
+    steps: ArrayLike | None = None
     ceiling: float | None = None  # with constraints: a value above every feasible one
-    lower_bound: Any = None
-    box_text: str = field(default="")  # LaTeX
+    lower_bound: ByDimension[float] | None = None
+    box_text: str = ""  # LaTeX
     note: str = ""
 
     def __post_init__(self) -> None:
         step(self.function)
         if not self.box_text:
-            object.__setattr__(self, "box_text", "[{:g}, {:g}]".format(*self.box))
+            object.__setattr__(self, "box_text", "[{:g}, {:g}]".format(*at(self.box, 1)))
         if self.fixed_dimension:
             object.__setattr__(self, "max_dimension", self.fixed_dimension)
 
@@ -62,7 +66,7 @@ class Definition:
         return None if optimum is None else float(optimum)
 
 
-def at(value: Any, dimension: int) -> Any:
+def at(value: ByDimension[T] | None, dimension: int) -> Any:
     """What a field of a definition is at this dimension."""
     if isinstance(value, Mapping):
         return value.get(dimension)

@@ -1,16 +1,23 @@
 """A function, its box, and what is known of its minimum."""
 
 import copy
-from collections.abc import Callable
-from typing import Any, Self
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Self, SupportsFloat, TypeAlias, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from problems import checks
 from problems import constraints as rules
-from problems.engine.memory import Vector
+from problems.engine.memory import Matrix, Vector
 from problems.errors import InputError
 from problems.position_error import PositionErrors, position_errors
+
+if TYPE_CHECKING:
+    from scipy.optimize import Bounds
+
+Objective: TypeAlias = Callable[[Vector], SupportsFloat | Vector]  # of a point or, if vectorized, of rows
+Box: TypeAlias = "ArrayLike | Bounds"  # one (low, high) pair a variable
 
 LOWER_BOUND_MARGIN = 0.1  # RCO's paper finds a bound just below the minimum better than the minimum itself
 
@@ -32,14 +39,14 @@ class Problem:
 
     def __init__(
         self,
-        function: Callable[[Any], Any],
-        bounds: Any,
+        function: Objective,
+        bounds: Box,
         *,
         name: str | None = None,
         optimum: float | None = None,
-        minimiser: Any = None,
-        steps: Any = None,
-        constraints: Callable[[Any], Any] | None = None,
+        minimiser: ArrayLike | None = None,
+        steps: ArrayLike | None = None,
+        constraints: Callable[[Vector], ArrayLike] | None = None,
         lower_bound: float | None = None,
         vectorized: bool = False,
     ) -> None:
@@ -70,7 +77,11 @@ class Problem:
     def constrained(self) -> bool:
         return self._ceiling is not None
 
-    def __call__(self, x: Any) -> Any:
+    @overload
+    def __call__(self, x: Sequence[float]) -> float: ...
+    @overload
+    def __call__(self, x: ArrayLike) -> Any: ...  # an array's type does not tell a point from rows
+    def __call__(self, x: ArrayLike) -> float | Vector:
         try:
             points = np.asarray(x, dtype=float)
         except (TypeError, ValueError):
@@ -82,13 +93,13 @@ class Problem:
             )
         return self._values(points) if points.ndim == 2 else float(self._values(points[None])[0])
 
-    def feasible(self, x: Any) -> Any:
+    def feasible(self, x: ArrayLike) -> Any:
         """Whether the point, or each point, meets the constraints."""
         if self._ceiling is None:
-            return True if np.ndim(x) == 1 else np.ones(len(x), dtype=bool)
+            return True if np.ndim(x) == 1 else np.ones(np.shape(x)[0], dtype=bool)
         return self(x) < self._ceiling
 
-    def position_errors(self, x: Any) -> PositionErrors:
+    def position_errors(self, x: ArrayLike) -> PositionErrors:
         """The distance to the minimiser: absolute (`rms`), relative to it (`rmrs`), to the box (`rmrrs`)."""
         if self.minimiser is None:
             raise InputError(f"the minimiser of {self.name} at D = {self.dimension} is not known.")
@@ -102,7 +113,7 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem {self.name}, D = {self.dimension}{', shifted' if self.shifted else ''}>"
 
-    def _values(self, points: Any) -> Vector:
+    def _values(self, points: Matrix) -> Vector:
         if self._vectorized:
             values = checks.many_values(self._function(points.copy()), len(points))
         else:
@@ -113,7 +124,7 @@ class Problem:
                 values[i] = rules.score(values[i], violation, rules.CEILING)
         return values
 
-    def _within(self, bounds: Any) -> Self:
+    def _within(self, bounds: Box) -> Self:
         """The same function on another box, where its optimum is no longer known."""
         other = copy.copy(self)
         other._set_box(bounds, self.steps)
@@ -124,11 +135,12 @@ class Problem:
         other.optimum = other.minimiser = None
         return other
 
-    def _set_box(self, bounds: Any, steps: Any) -> None:
+    def _set_box(self, bounds: Box, steps: ArrayLike | None) -> None:
         self.lower, self.upper = checks.box(bounds)
         self.lower.flags.writeable = self.upper.flags.writeable = False
         self.steps: Vector | None = None
-        if steps is None or not np.any(steps := checks.per_variable("steps", steps, self.dimension)):
+        steps = checks.per_variable("steps", 0 if steps is None else steps, self.dimension)
+        if not steps.any():
             return
         if (steps < 0).any():
             raise InputError("steps must not be negative; 0 makes a variable continuous.")

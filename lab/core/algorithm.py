@@ -15,13 +15,15 @@ from problems.errors import InputError
 from problems.problem import Problem
 
 Options = Mapping[str, Any]
+Settings = Any  # the algorithm's own NamedTuple of parameters
+Cost = Callable[[int, int, int, Settings], int | None]  # of population, iterations and dimension
 
 BOUNDS = Parameter(
     "what happens to a coordinate that leaves the box", name="bounds", kind=Rule, default="redraw"
 )
 
 
-def _one_population_an_iteration(population: int, iterations: int, dimension: int, p: Any) -> int | None:
+def _one_population_an_iteration(population: int, iterations: int, dimension: int, p: Settings) -> int | None:
     return population * (iterations + 1)
 
 
@@ -34,19 +36,19 @@ class Algorithm:
 
     name: str
     title: str
-    search: Callable[..., Any]
-    settings: Any = None
+    search: Callable[..., object]
+    settings: Settings = None  # the class
     introduction: str = ""
     family: str = ""
     variant: str = ""  # what sets this member of the family apart
-    fixed: Mapping[str, Any] = field(default_factory=dict)  # fields of `settings` that the variant decides
+    fixed: Mapping[str, int] = field(default_factory=dict)  # fields of `settings` that the variant decides
     aliases: tuple[str, ...] = ()
     baseline: bool = False  # from the earlier labs
     deterministic: bool = False
     counters: tuple[str, ...] = ()  # names for what the search tallies
     smallest_population: int = 2
-    cost: Callable[[int, int, int, Any], int | None] = _one_population_an_iteration
-    conflict: Callable[[int, Any], str | None] = lambda population, p: None
+    cost: Cost = _one_population_an_iteration
+    conflict: Callable[[int, Settings], str | None] = lambda population, p: None
     obstacle: Callable[[Problem, Options], str | None] = lambda problem, options: None
     parameters: tuple[Parameter, ...] = ()
 
@@ -57,7 +59,7 @@ class Algorithm:
         object.__setattr__(self, "family", self.family or self.name)
 
     @classmethod
-    def from_function(cls, function: Callable[..., Any], name: str) -> Algorithm:
+    def from_function(cls, function: Callable[..., object], name: str) -> Algorithm:
         """A plain `def search(task, step=0.1)`, whose keyword defaults are its parameters."""
         try:
             arguments = list(inspect.signature(function).parameters.values())
@@ -106,7 +108,7 @@ class Algorithm:
             raise InputError(
                 f"{self.name} needs a population of at least {self.smallest_population}, not {population}."
             )
-        if self.settings and (reason := self.conflict(population, self.native(options, population))):
+        if reason := self.conflict(population, self.native(options, population)):
             raise InputError(f"{self.name}: {reason}.")
 
     def refusal(self, problem: Problem, options: Options) -> str | None:
@@ -115,12 +117,12 @@ class Algorithm:
 
     def evaluations(self, population: int, iterations: int, dimension: int, options: Options) -> int | None:
         """What a run of this many iterations costs; an estimate where chance decides it."""
-        return self.cost(
-            population, iterations, dimension, self.settings and self.native(options, population)
-        )
+        return self.cost(population, iterations, dimension, self.native(options, population))
 
-    def native(self, options: Options, population: int, problem: Problem | None = None) -> Any:
-        """Checked options as the tuple that `search` takes."""
+    def native(self, options: Options, population: int, problem: Problem | None = None) -> Settings:
+        """Checked options as the tuple that `search` takes; None for a plain function."""
+        if self.settings is None:
+            return None
         own = {
             p.name: p.native(options.get(p.name, p.default), population, problem)
             for p in self.parameters[:-1]

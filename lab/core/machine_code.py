@@ -12,7 +12,6 @@ from lab.core.task import Task
 from problems.engine import compiled
 
 _CORE = Path(__file__).parent
-compiled.binding_modules += ["lab.core.generator", "lab.core.bindings"]
 
 
 class SharedLayer(NamedTuple):
@@ -23,14 +22,18 @@ class SharedLayer(NamedTuple):
 @cache
 def shared_layer() -> SharedLayer:
     """Searches call these by address, so they are compiled once rather than once an algorithm."""
-    return SharedLayer(compiled.entry(refill, _CORE), compiled.entry(evaluate_rows, _CORE))
+    from lab.core import bindings, generator  # noqa: F401  (they register their bindings)
+    from problems.engine.jit import entry
+
+    return SharedLayer(entry(refill, _CORE), entry(evaluate_rows, _CORE))
 
 
 @cache
 def search(function: Callable[..., None], settings: Any) -> Callable[[int, Any], None]:
     """The search as a function of the task's address and of its settings."""
+    from problems.engine.jit import compile_function
+
+    shared_layer()
     example = settings(*(0 if each.choices else each.kind() for each in declared_in(settings)))
     with compiled.compiling:
-        from problems.engine import jit
-
-        return jit.compile_function(function, Task, example, (_CORE,))
+        return compile_function(function, Task, example, (_CORE,))

@@ -1,4 +1,4 @@
 """The compiler behind `problems.engine.maths`: NumPy-style expressions become SIMD loops.
 
-Only `problems.engine.compiled` and the lab's core import this, on first use, because it loads Numba.
+`compiled`, `maths` and `memory` are light. The other modules load Numba, so import them on first use.
 """

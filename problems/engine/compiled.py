@@ -4,13 +4,11 @@ import ctypes
 import threading
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 unregistered_steps: list[Callable[..., Any]] = []
-binding_modules: list[str] = []  # imported before anything is compiled
 keep_alive: list[object] = []  # machine code is freed with the object that holds it
 compiling = threading.RLock()
 
@@ -20,21 +18,6 @@ def step(function: Function) -> Function:
     if function not in unregistered_steps:
         unregistered_steps.append(function)
     return function
-
-
-@cache
-def entry(function: Callable[..., int], *sources: Path) -> int:
-    """The address of the function's machine code, compiled now or read from the disk cache.
-
-    Its arguments must be annotated as `int` or as a record, and it must not raise. `sources` are
-    the files or folders, other than its own file and this package, that hold steps which it calls.
-    """
-    with compiling:
-        from problems.engine import jit
-
-        machine_code = jit.compile_entry(function, sources)
-    keep_alive.append(machine_code)
-    return int(machine_code.address)
 
 
 def call(address: int, *arguments: int) -> int:

@@ -4,8 +4,14 @@ Coefficients are Chebyshev fits (mpmath's `chebyfit`), lowest power first.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
-from problems.engine.lanes import Lanes
+from numba import int64
+from numba.extending import intrinsic
+
+from problems.engine.cache import c_function
+from problems.engine.lanes import DOUBLE, WIDTH, Lanes, loop
 from problems.engine.maths import ROOT_RANGE, TRIGONOMETRIC_RANGE
 
 # (sin r / r − 1) / r² and (cos r − 1) / r², in r², for |r| ≤ π/2
@@ -146,3 +152,23 @@ def _polynomial(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
             result = result.fma(square, coefficient)
         halves.append(result)
     return halves[1].fma(x, halves[0])
+
+
+def in_place(function: Callable[[Lanes], Lanes]) -> int:
+    """The address of machine code that applies the function to a padded vector: (address, length)."""
+
+    @intrinsic
+    def each_block(_: Any, address: Any, length: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            data = builder.inttoptr(arguments[0], DOUBLE.as_pointer())
+            with loop(builder, arguments[1]) as at:
+                function(Lanes.load(builder, data, at, DOUBLE, WIDTH)).store(data, at)
+            return arguments[1]
+
+        return int64(int64, int64), emit
+
+    def apply(address: int, length: int) -> Any:
+        return each_block(address, length)
+
+    apply.__qualname__ = f"apply_{function.__name__}"  # names its place in the disk cache
+    return c_function(apply, [int64, int64])

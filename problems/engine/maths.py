@@ -19,8 +19,8 @@ from typing import Any
 
 import numpy as np
 
-from problems.engine.compiled import call, entry, step
-from problems.engine.memory import LANES, Vector, address_of, new_vector, padded, vector_at, vector_from
+from problems.engine.compiled import call, step
+from problems.engine.memory import LANES, Vector, address_of, new_vector, padded, vector_from
 
 TRIGONOMETRIC_RANGE = 1e12
 ROOT_RANGE = 1e280
@@ -123,16 +123,13 @@ def _reduce(x: Any, combine: np.ufunc) -> float:
 
 def _apply(function: Callable[[Any], Any], x: Any) -> Any:
     values = vector_from(np.ravel(x))
-    call(_in_place(function), address_of(values), len(values))
+    call(_in_place(function.__name__), address_of(values), len(values))
     return values.reshape(np.shape(x))[()]
 
 
 @cache
-def _in_place(function: Callable[[Any], Any]) -> int:
-    def apply(address: int, length: int) -> int:
-        values = vector_at(address, length)
-        values[:] = function(values)
-        return 0
+def _in_place(name: str) -> int:
+    """Python has no fused multiply-add, so even plain code has the polynomials as machine code."""
+    from problems.engine import elementary
 
-    apply.__qualname__ = f"apply_{function.__name__}"  # names its place in the disk cache
-    return entry(apply)
+    return elementary.in_place(getattr(elementary, name))

@@ -2,6 +2,7 @@
 
 import _thread
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -135,12 +136,22 @@ def test_an_exception_reaches_the_caller_as_it_is(name, error):
     assert len(spy.points) == 30
 
 
-def test_ctrl_c_ends_a_compiled_run(name):
-    problem = problems.get("rastrigin", 5)
+def test_ctrl_c_ends_a_compiled_run(name, monkeypatch):
+    problem, task, budget = problems.get("rastrigin", 5), Task(), 10**9
     minimize(problem, algorithm=name, evaluations=1)
-    threading.Timer(0.02, _thread.interrupt_main).start()  # needs the run to let other threads in, too
+    monkeypatch.setattr("lab.core.run.Task", lambda: task)
+
+    def press_ctrl_c():  # it gets a turn only if the run lets other threads in
+        while not task.evaluations:
+            time.sleep(0.001)
+        _thread.interrupt_main()
+
+    thread = threading.Thread(target=press_ctrl_c, daemon=True)
     with pytest.raises(KeyboardInterrupt):
-        minimize(problem, algorithm=name, evaluations=10**9)
+        thread.start()
+        minimize(problem, algorithm=name, evaluations=budget)
+        thread.join()
+    assert 0 < task.evaluations < budget
 
 
 def test_compiled_plain_and_python_objectives_all_give_the_same_bits(name):

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems.engine import maths
-from problems.engine.compiled import call, entry
+from problems.engine.compiled import call
+from problems.engine.jit import entry
 from problems.engine.memory import address_of, vector_at, vector_from
 
 RANDOM = np.random.default_rng(0)
