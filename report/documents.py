@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from report import analysis, stats
 from report.findings import find
 from report.latex import escape
-from report.model import Algorithm, Study
-from report.stats import blocks, rules, samples
+from report.model import AlgorithmInfo, Experiment
+from report.own_text import as_html
+from report.stats import analysis, blocks, rules, samples
 from report.tables import make_tables
 from report.templating import Format, environment, render
 
@@ -25,10 +25,10 @@ _REFERENCE = re.compile(r'<a class="ref" href="#([^"]*)"></a>')
 
 
 class Documents:
-    def __init__(self, study: Study, overrides: Mapping[str, str] | None = None) -> None:
+    def __init__(self, study: Experiment, overrides: Mapping[str, str] | None = None) -> None:
         self.study = study
         self.overrides = overrides or {}
-        self.statistics = stats.analyse(study)
+        self.statistics = analysis.analyse(study)
         self.tables = make_tables(study, self.statistics)
         self.findings = find(study, self.statistics)
 
@@ -55,7 +55,7 @@ class Documents:
         }
 
     def json(self) -> str:
-        return stats.to_json(self.study, self.statistics, [finding.text for finding in self.findings])
+        return analysis.to_json(self.study, self.statistics, [finding.text for finding in self.findings])
 
     def empty_analysis(self) -> str:
         return self._render("tex", "analysis.tex.j2")
@@ -74,11 +74,11 @@ class Documents:
     def html(self, own_analysis: str) -> str:
         svgs = {name: Markup(svg) for name, svg in self.svgs.items()}
         return _numbered(
-            self._render("html", "report.html.j2", svgs=svgs, analysis=Markup(analysis.as_html(own_analysis)))
+            self._render("html", "report.html.j2", svgs=svgs, analysis=Markup(as_html(own_analysis)))
         )
 
     def _render(self, kind: Format, template: str, **extra: object) -> str:
-        families: dict[str, list[Algorithm]] = {}
+        families: dict[str, list[AlgorithmInfo]] = {}
         for algorithm in self.study.algorithms:
             families.setdefault(algorithm.family or f"label {algorithm.label}", []).append(algorithm)
         method = {

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from report.model import Study
+from report.model import Experiment
 from report.numbers import count, fixed, listing, p_value, plural
-from report.stats import Statistics
+from report.stats.analysis import Statistics
 from report.stats.budgets import EQUAL_WITHIN
 from report.stats.comparison import Comparison
 from report.stats.ranking import Ranking
@@ -23,7 +23,7 @@ class Finding(NamedTuple):
     text: str
 
 
-def find(study: Study, statistics: Statistics) -> list[Finding]:
+def find(study: Experiment, statistics: Statistics) -> list[Finding]:
     final, equal = statistics.final, statistics.equal
     topics = {
         "Scope": _scope(study),
@@ -42,7 +42,7 @@ def _names(labels: list[str]) -> str:
     return listing(labels, _MOST_NAMES)
 
 
-def _scope(study: Study) -> Iterator[str]:
+def _scope(study: Experiment) -> Iterator[str]:
     problems = {instance.problem for instance in study.grid}
     runs = sum(len(cell.values) for cell in study.cells)
     yield (
@@ -117,7 +117,7 @@ def _records(comparison: Comparison) -> Iterator[str]:
             )
 
 
-def _against_lab3(study: Study, comparison: Comparison) -> Iterator[str]:
+def _against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
     pairs = comparison.both_ways()
     shared = [pairs[a, b] for a in study.side("lab4") for b in study.side("lab3") if (a, b) in pairs]
     if not shared:
@@ -164,7 +164,7 @@ def _against_lab3(study: Study, comparison: Comparison) -> Iterator[str]:
             )
 
 
-def _records_against_lab3(study: Study, comparison: Comparison) -> Iterator[str]:
+def _records_against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
     pairs, records = comparison.both_ways(), []
     for label in study.side("lab4"):
         own = [pairs[label, baseline] for baseline in study.side("lab3") if (label, baseline) in pairs]
@@ -212,7 +212,7 @@ def _subsets(comparison: Comparison) -> Iterator[str]:
         yield f"The best mean rank goes to {'; to '.join(clauses[:6])}. This is a description, not a test."
 
 
-def _limits(study: Study, comparison: Comparison) -> Iterator[str]:
+def _limits(study: Experiment, comparison: Comparison) -> Iterator[str]:
     overall = comparison.overall
     if overall.left_out:
         yield (

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 Side = Literal["lab3", "lab4"]
 
 
-class Instance(NamedTuple):
+class InstanceKey(NamedTuple):
     """A problem at one dimension."""
 
     problem: str
@@ -22,7 +22,7 @@ class Instance(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Parameter:
+class ParameterInfo:
     name: str
     value: str
     help: str = ""
@@ -30,7 +30,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Algorithm:
+class AlgorithmInfo:
     label: str
     title: str = ""
     side: Side = "lab4"
@@ -38,12 +38,12 @@ class Algorithm:
     introduction: str = ""  # markup of report.inline
     variant: str = ""  # markup
     description: str = ""  # where outside code or results came from, or its author's words
-    parameters: tuple[Parameter, ...] = ()
+    parameters: tuple[ParameterInfo, ...] = ()
     deterministic: bool = False
 
 
 @dataclass(frozen=True)
-class Problem:
+class ProblemInfo:
     name: str
     title: str = ""
     number: int | None = None
@@ -58,37 +58,37 @@ class Problem:
     optimum_proven: bool = True
 
 
-@dataclass(frozen=True)
-class Summary:
-    """None stands for unknown."""
+@dataclass(frozen=True, match_args=False)
+class CellSummary(Protocol):
+    """What the report reads of a row of summary.csv. None stands for unknown."""
 
-    runs: int | None = None
-    mean: float | None = None
-    median: float | None = None
-    std: float | None = None
-    best: float | None = None
-    range: float | None = None
-    seconds: float | None = None
-    evaluations: float | None = None
+    runs: int | None
+    mean: float | None
+    median: float | None
+    std: float | None
+    best: float | None
+    range: float | None
+    seconds: float | None
+    evaluations: float | None
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class Curves:
     evaluations: Floats  # rising; the last is where the longest run ended
     best: Floats  # best so far, a row a run; a run that has ended keeps its last value
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class CellResults:
     """One algorithm on one instance. A summary-only cell has no values."""
 
     algorithm: str
-    instance: Instance
-    summary: Summary
+    instance: InstanceKey
+    summary: CellSummary
     values: Floats = field(default_factory=lambda: np.empty(0))
     run_numbers: tuple[int, ...] = ()
     infeasible: tuple[int, ...] = ()  # positions in `values`
-    history: History | None = None
+    history: Curves | None = None
     imported: bool = False
 
 
@@ -98,7 +98,7 @@ class Gap:
 
     kind: Literal["skipped", "failed", "missing"]
     algorithm: str
-    instance: Instance
+    instance: InstanceKey
     reason: str
     runs: int = 0
 
@@ -114,10 +114,10 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    algorithms: tuple[Algorithm, ...]
-    problems: tuple[Problem, ...]
-    cells: tuple[Cell, ...]
+class Experiment:
+    algorithms: tuple[AlgorithmInfo, ...]
+    problems: tuple[ProblemInfo, ...]
+    cells: tuple[CellResults, ...]
     title: str = "Comparison of metaheuristics"
     author: str = ""
     settings: tuple[tuple[str, str], ...] = ()
@@ -140,23 +140,23 @@ class Study:
         return {cell.algorithm for cell in self.cells if cell.imported}
 
     @cached_property
-    def problem(self) -> dict[str, Problem]:
+    def problem(self) -> dict[str, ProblemInfo]:
         return {problem.name: problem for problem in self.problems}
 
     @cached_property
-    def algorithm(self) -> dict[str, Algorithm]:
+    def algorithm(self) -> dict[str, AlgorithmInfo]:
         return {algorithm.label: algorithm for algorithm in self.algorithms}
 
     @cached_property
-    def grid(self) -> dict[Instance, dict[str, Cell]]:
+    def grid(self) -> dict[InstanceKey, dict[str, CellResults]]:
         """The cells by dimension, then in the order of the problems and of the algorithms."""
         problem_order = {name: index for index, name in enumerate(self.problem)}
         label_order = {label: index for index, label in enumerate(self.algorithm)}
 
-        def place(cell: Cell) -> tuple[int, int, int]:
+        def place(cell: CellResults) -> tuple[int, int, int]:
             return cell.instance.dimension, problem_order[cell.instance.problem], label_order[cell.algorithm]
 
-        grid: dict[Instance, dict[str, Cell]] = {}
+        grid: dict[InstanceKey, dict[str, CellResults]] = {}
         for cell in sorted(self.cells, key=place):
             grid.setdefault(cell.instance, {})[cell.algorithm] = cell
         return grid
@@ -168,5 +168,10 @@ class Study:
     def side(self, side: Side) -> list[str]:
         return [label for label in self.labels if self.algorithm[label].side == side]
 
-    def optimum(self, instance: Instance) -> float | None:
+    def optimum(self, instance: InstanceKey) -> float | None:
         return self.problem[instance.problem].optima.get(instance.dimension)
+
+
+Study = Experiment
+Instance = InstanceKey
+History = Curves

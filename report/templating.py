@@ -53,7 +53,7 @@ def _environment(kind: Format, overrides: tuple[tuple[str, str], ...]) -> jinja2
             value = str(value)  # raises, with the name that is missing
         return value if isinstance(value, Markup) else Markup(typeset(value))
 
-    ours = jinja2.FileSystemLoader(TEMPLATES, encoding="utf-8")
+    ours = jinja2.FileSystemLoader([TEMPLATES, TEMPLATES / "tex", TEMPLATES / "html"], encoding="utf-8")
     named = {name: (text, _OVERRIDE + name, None) for name, text in overrides}
     loaders = [jinja2.FunctionLoader(named.get), ours, jinja2.PrefixLoader({"default": ours})]
     # Overrides are kept in a results folder, which may be someone else's.

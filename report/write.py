@@ -9,11 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from report import analysis
 from report.documents import Documents
 from report.errors import ReportError
 from report.latex import unprintable
-from report.model import Study
+from report.model import Experiment
+from report.own_text import unclosed, whole_document
 from report.pdf import HOW_TO_GET_TEX, TexError, build_pdf
 
 ANALYSIS, PDF, OUTDATED, LOG = "analysis.tex", "report.pdf", "report-outdated.pdf", "report.log"
@@ -39,7 +39,7 @@ class Written:
 
 
 def write(
-    study: Study,
+    study: Experiment,
     folder: Path,
     *,
     read_text: Callable[[Path], str],
@@ -103,7 +103,7 @@ def write(
 
 
 def _build(sources: dict[str, bytes], own_text: str) -> bytes | None:
-    if line := analysis.whole_document(own_text):
+    if line := whole_document(own_text):
         cause = (
             "the analysis is one section of the report, so keep only its text (packages go in preamble.tex)"
         )
@@ -168,7 +168,7 @@ def _save(path: Path, content: bytes) -> None:
 
 def _explain(error: TexError, folder: Path, own_text: str) -> str:
     file, line, cause = error.file, error.line, error.cause
-    opening = analysis.unclosed(own_text)
+    opening = unclosed(own_text)
     if opening and (file != ANALYSIS or opening[0] <= (line or 0)) and "Undefined" not in cause:
         file, line, cause = ANALYSIS, opening[0], f"this {opening[1]} is never closed"
     place = f"{folder / file}, line {line}: " if file else ""

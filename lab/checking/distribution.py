@@ -10,9 +10,9 @@ from scipy import stats
 from lab.checking.verdict import Remark, Status
 from lab.core.run import Outcome
 from problems import Problem
+from report.stats.rules import holm, settle_samples
 
 ALPHA = 0.01  # the chance that a faithful implementation fails, over all problems together
-_TIE = 1e-8  # errors below this are equal, as in the report
 _EFFECTS = (
     (0.21, "large"),
     (0.14, "medium"),
@@ -29,7 +29,7 @@ class Finals(NamedTuple):
 
 
 def compare_distributions(pairs: Sequence[Finals], reference: str) -> list[Remark]:
-    samples = [(_values(pair.theirs, pair.problem), _values(pair.ours, pair.problem)) for pair in pairs]
+    samples = [_values(pair) for pair in pairs]
     tests = [mann_whitney(*sample) for sample in samples]
     checks = [_cost(pairs, reference)]
     for pair, (theirs, ours), (a12, _), p in zip(
@@ -61,18 +61,10 @@ def mann_whitney(theirs: np.ndarray, ours: np.ndarray) -> tuple[float, float]:
     return float(test.statistic) / (len(theirs) * len(ours)), float(test.pvalue)
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    order = np.argsort(p_values)
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
-    return list(map(float, np.minimum(adjusted, 1.0)))
-
-
-def _values(outcomes: list[Outcome], problem: Problem) -> np.ndarray:
-    values = np.array([outcome.best for outcome in outcomes])
-    if problem.optimum is not None:
-        values[values - problem.optimum < _TIE] = problem.optimum
-    return values
+def _values(pair: Finals) -> list[np.ndarray]:
+    sides = {"theirs": pair.theirs, "ours": pair.ours}
+    values = {side: np.array([outcome.best for outcome in outcomes]) for side, outcomes in sides.items()}
+    return list(settle_samples(values, pair.problem.optimum).values())
 
 
 def _cost(pairs: Sequence[Finals], reference: str) -> Remark:

@@ -76,7 +76,7 @@ class Choices:
             if chosen_now:
                 raise InputError(f"{cause}. Copy those that you want to change from {TEMPLATES}.")
             notice(f'{cause}, so our own templates are used. Name another with --templates, or "" for none.')
-        ours = sorted(path.name for path in TEMPLATES.glob("*.j2"))
+        ours = sorted(path.name for path in TEMPLATES.rglob("*.j2"))
         for name in found:
             if name not in ours and not any(name in text for text in found.values()):
                 notice(f"Not used: {unknown('template', name, ours)}")

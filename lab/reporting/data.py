@@ -28,10 +28,10 @@ DEFAULT_TITLE = "Lab 4: a comparison of metaheuristics"
 def render_tables(source: Results | str | os.PathLike[str]) -> dict[str, str]:
     """The files of report/tables by name, such as "ranks.tex", as they follow from the stored results."""
     results = source if isinstance(source, Results) else open_results(Path(source))
-    return Documents(to_study(results, Choices.load(results.folder))).table_files()
+    return Documents(to_experiment(results, Choices.load(results.folder))).table_files()
 
 
-def to_study(results: Results, choices: Choices) -> model.Study:
+def to_experiment(results: Results, choices: Choices) -> model.Experiment:
     study, cells = results.study, _cells(results)
     if not cells:
         raise InputError(
@@ -45,7 +45,7 @@ def to_study(results: Results, choices: Choices) -> model.Study:
     problems = {
         name: describe_problem(name, study.problem(name), sizes) for name, sizes in dimensions.items()
     }
-    return model.Study(
+    return model.Experiment(
         algorithms=tuple(describe_algorithm(label, study, sides.get(label, "lab4")) for label in labels),
         problems=tuple(problems.values()),
         cells=cells,
@@ -66,7 +66,7 @@ def _usual_evaluations(study: Study, dimension: int) -> int:
     return min(filter(None, limits), default=0)
 
 
-def _cells(results: Results) -> tuple[model.Cell, ...]:
+def _cells(results: Results) -> tuple[model.CellResults, ...]:
     rows: dict[tuple[str, str, int], list[Run]] = defaultdict(list)
     for row in results.rows:
         rows[row[:3]].append(row)
@@ -76,14 +76,14 @@ def _cells(results: Results) -> tuple[model.Cell, ...]:
     )
 
 
-def _cell(results: Results, s: Summary, runs: list[Run]) -> model.Cell:
+def _cell(results: Results, s: Summary, runs: list[Run]) -> model.CellResults:
     for earlier, later in pairwise(runs):
         if earlier.run == later.run:
             raise InputError(f"{results.folder / 'runs.csv'} has two rows for {later.key}. Delete one.")
-    return model.Cell(
+    return model.CellResults(
         s.algorithm,
-        model.Instance(s.problem, s.dimension),
-        model.Summary(s.runs, s.mean, s.median, s.std, s.best, s.range, s.seconds, s.evaluations),
+        model.InstanceKey(s.problem, s.dimension),
+        s,
         values=np.array([run.best for run in runs], dtype=float),
         run_numbers=tuple(run.run for run in runs),
         infeasible=tuple(position for position, run in enumerate(runs) if run.feasible is False),
@@ -92,24 +92,26 @@ def _cell(results: Results, s: Summary, runs: list[Run]) -> model.Cell:
     )
 
 
-def _history(histories: list[np.ndarray | None]) -> model.History | None:
+def _history(histories: list[np.ndarray | None]) -> model.Curves | None:
     """All runs at the points of the longest. A cell with only some of its histories has none."""
     known = [history for history in histories if history is not None]
     if not known or len(known) < len(histories):
         return None
     grid = np.unique(max(known, key=lambda history: history[-1, 0])[:, 0])
     best = [history[np.searchsorted(history[:, 0], grid, side="right") - 1, 1] for history in known]
-    return model.History(grid, np.array(best))
+    return model.Curves(grid, np.array(best))
 
 
-def describe_algorithm(label: str, study: Study, side: Side) -> model.Algorithm:
+def describe_algorithm(label: str, study: Study, side: Side) -> model.AlgorithmInfo:
     entry = study.algorithm(label)
     if entry is None:
         text = "These results were obtained elsewhere, so nothing is known here of the code or its settings."
-        return model.Algorithm(label, "Imported results", side, family="imported", introduction=text)
+        return model.AlgorithmInfo(label, "Imported results", side, family="imported", introduction=text)
     ours = None if entry.code else algorithms.REGISTRY.get(entry.name)
     parameters = describe_parameters(entry, ours, study)
-    described = model.Algorithm(label, side=side, parameters=parameters, deterministic=entry.deterministic)
+    described = model.AlgorithmInfo(
+        label, side=side, parameters=parameters, deterministic=entry.deterministic
+    )
     if ours is None:
         return replace(described, description=_own_words(entry))
     title = next(each.title for each in algorithms.REGISTRY.values() if each.family == ours.family)
@@ -118,7 +120,7 @@ def describe_algorithm(label: str, study: Study, side: Side) -> model.Algorithm:
     )
 
 
-def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.Problem:
+def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.ProblemInfo:
     instances = entry.instances if entry else ()
     shifted = any(instance.shifted for instance in instances)
     definition = None if entry and entry.code else catalog.DEFINITIONS.get(name)
@@ -132,7 +134,7 @@ def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]
     }
     optima = {size: value for size, value in known.items() if value is not None}
     if definition:
-        return model.Problem(
+        return model.ProblemInfo(
             name,
             title=definition.title,
             number=definition.number,
@@ -146,12 +148,12 @@ def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]
             optimum_proven=definition.optimum_proven,
         )
     if entry is None:
-        return model.Problem(
+        return model.ProblemInfo(
             name, description="Known only from imported results, without a formula or an optimum."
         )
     lows, highs = {v for i in instances for v in i.lower}, {v for i in instances for v in i.upper}
     box = f"[{trimmed(min(lows))}, {trimmed(min(highs))}]" if len(lows) == len(highs) == 1 else "varies"
-    return model.Problem(name, box=box, description=_own_words(entry), shifted=shifted, optima=optima)
+    return model.ProblemInfo(name, box=box, description=_own_words(entry), shifted=shifted, optima=optima)
 
 
 def _own_words(entry: AlgorithmEntry | ProblemEntry) -> str:
@@ -189,7 +191,7 @@ def _provenance(results: Results) -> str:
 
 
 def _notices(
-    results: Results, cells: tuple[model.Cell, ...], problems: dict[str, model.Problem]
+    results: Results, cells: tuple[model.CellResults, ...], problems: dict[str, model.ProblemInfo]
 ) -> Iterator[str]:
     yield from results.study.notices
     skipped = results.study.skip_notes
@@ -201,17 +203,17 @@ def _notices(
 def _gaps(results: Results) -> Iterator[model.Gap]:
     for cell in results.study.skipped:
         yield model.Gap(
-            "skipped", cell.algorithm or "", model.Instance(cell.problem, cell.dimension), cell.reason
+            "skipped", cell.algorithm or "", model.InstanceKey(cell.problem, cell.dimension), cell.reason
         )
     # Messages often differ from run to run, so a cell shows only its first.
     errors: dict[CellKey, str] = {}
     for failure in sorted(results.failures):
         errors.setdefault(failure.key.cell, failure.error)
     for key, runs in Counter(failure.key.cell for failure in sorted(results.failures)).items():
-        yield model.Gap("failed", key.algorithm, model.Instance(*key[1:]), errors[key], runs)
+        yield model.Gap("failed", key.algorithm, model.InstanceKey(*key[1:]), errors[key], runs)
     for key, runs in Counter(run.cell for run in results.missing).items():
         yield model.Gap(
-            "missing", key.algorithm, model.Instance(*key[1:]), "the study was not finished", runs
+            "missing", key.algorithm, model.InstanceKey(*key[1:]), "the study was not finished", runs
         )
 
 

@@ -18,7 +18,7 @@ _MOST_VALUES = 4
 
 def describe_parameters(
     entry: AlgorithmEntry, ours: Algorithm | None, study: Study
-) -> tuple[model.Parameter, ...]:
+) -> tuple[model.ParameterInfo, ...]:
     known = {each.name: each for each in ours.parameters} if ours else {}
     described = []
     for name, value in entry.options.items():
@@ -26,7 +26,7 @@ def describe_parameters(
         text, remark = _text(value), ""
         if value is None and parameter.automatic:
             text, remark = _automatic(parameter, entry.label, study)
-        described.append(model.Parameter(name, text, parameter.help + remark, parameter.symbol))
+        described.append(model.ParameterInfo(name, text, parameter.help + remark, parameter.symbol))
     return tuple(described)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from lab.reporting.choices import Choices, Notice, read_edited
-from lab.reporting.data import to_study
+from lab.reporting.data import to_experiment
 from lab.results.folder import open_results
 from lab.results.store import locked
 from problems.errors import InputError
@@ -28,7 +28,7 @@ def write_report(
     with locked(folder):
         choices = Choices.load(folder).updated(results, author, title, lab3, templates)
         overrides = choices.read_templates(folder, notice, chosen_now=templates is not None)
-        study = to_study(results, choices)
+        study = to_experiment(results, choices)
         choices.save(folder)
         try:
             written = write(study, folder / "report", read_text=read, pdf=pdf, overrides=overrides)

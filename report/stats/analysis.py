@@ -8,7 +8,7 @@ from dataclasses import dataclass, is_dataclass
 
 import numpy as np
 
-from report.model import Cell, Instance, Study
+from report.model import CellResults, Experiment, InstanceKey
 from report.numbers import listing, plural
 from report.stats import budgets
 from report.stats.comparison import Comparison, compare
@@ -22,12 +22,12 @@ class Statistics:
     evaluations: dict[str, float]
     unequal: bool
     equal: Comparison | None  # at equal evaluations
-    equal_budgets: dict[Instance, int]
+    equal_budgets: dict[InstanceKey, int]
     equal_note: str | None  # who is left out of that comparison, or why there is none
     short: list[str]  # left out of it somewhere, for runs that end far too early
 
 
-def analyse(study: Study) -> Statistics:
+def analyse(study: Experiment) -> Statistics:
     samples = {
         instance: {label: _sample(study, cell) for label, cell in cells.items()}
         for instance, cells in study.grid.items()
@@ -55,7 +55,7 @@ def analyse(study: Study) -> Statistics:
     )
 
 
-def _short_note(study: Study, short: Counter[str]) -> str:
+def _short_note(study: Experiment, short: Counter[str]) -> str:
     cells = Counter(cell.algorithm for cell in study.cells)
     names = [
         label + f" (on {plural(count, 'instance')})" * (count < cells[label])
@@ -67,7 +67,7 @@ def _short_note(study: Study, short: Counter[str]) -> str:
     )
 
 
-def to_json(study: Study, statistics: Statistics, findings: Sequence[str]) -> str:
+def to_json(study: Experiment, statistics: Statistics, findings: Sequence[str]) -> str:
     """Strict JSON: what is unknown is null, and an infinite value is the string "inf" or "-inf"."""
     content = {
         "format": 1,
@@ -88,7 +88,7 @@ def to_json(study: Study, statistics: Statistics, findings: Sequence[str]) -> st
     return json.dumps(_plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _sample(study: Study, cell: Cell) -> Sample:
+def _sample(study: Experiment, cell: CellResults) -> Sample:
     values = cell.values.copy()
     values[list(cell.infeasible)] = np.inf  # behind every feasible run, whatever the penalty
     averages, optimum = [cell.summary.mean, cell.summary.median], study.optimum(cell.instance)

@@ -9,7 +9,7 @@ from scipy import stats
 
 from report.model import Floats
 from report.stats.exact import signed_rank_p
-from report.stats.rules import ALPHA, holm, seeded_bits
+from report.stats.rules import ALPHA, holm, mid_ranks, seeded_bits
 
 SHUFFLES = 4999
 _MOST_EXACT = 200
@@ -78,7 +78,7 @@ def against_control(ranks: Floats, control: int) -> dict[int, AgainstControl]:
 def wilcoxon(differences: Floats) -> Wilcoxon:
     """The signed-rank test. The ranks of zero differences are split evenly between the two sums."""
     differences = np.round(differences, 12)  # or rounding noise would break ties
-    ranks = stats.rankdata(np.abs(differences))
+    ranks = mid_ranks(np.abs(differences))
     signed = differences != 0
     r_plus = float(ranks[differences > 0].sum() + ranks[~signed].sum() / 2)
     if len(ranks) <= _MOST_EXACT:

@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from report.model import Cell, Instance, Study
+from report.model import CellResults, Experiment, InstanceKey
 from report.stats.samples import Sample
 
 # Costs within this ratio count as equal: a run may end a population short of its budget.
@@ -14,10 +14,10 @@ EQUAL_WITHIN = 1.05
 # An algorithm that spends less than this share of the usual evaluations does not set the budget of all.
 _LEAST_SHARE = 0.5
 
-Grid = Mapping[Instance, Mapping[str, Cell]]
+Grid = Mapping[InstanceKey, Mapping[str, CellResults]]
 
 
-def typical_evaluations(study: Study) -> dict[str, float]:
+def typical_evaluations(study: Experiment) -> dict[str, float]:
     """For each algorithm whose cost is known, the median over instances of its mean evaluations a run."""
     spent: dict[str, list[float]] = {label: [] for label in study.labels}
     for cell in study.cells:
@@ -26,7 +26,7 @@ def typical_evaluations(study: Study) -> dict[str, float]:
     return {label: median(counts) for label, counts in spent.items() if counts}
 
 
-def without_short_runs(study: Study) -> Grid:
+def without_short_runs(study: Experiment) -> Grid:
     """The grid without the cells whose runs all ended far too early, wherever two others remain."""
     grid = {}
     for instance, cells in study.grid.items():
@@ -49,8 +49,8 @@ def is_unequal(grid: Grid) -> bool:
 
 
 def at_equal_evaluations(
-    study: Study, grid: Grid
-) -> tuple[dict[Instance, int], dict[Instance, dict[str, Sample]]]:
+    study: Experiment, grid: Grid
+) -> tuple[dict[InstanceKey, int], dict[InstanceKey, dict[str, Sample]]]:
     """On each instance, the last count that all histories record, and each run's best value then."""
     budgets, samples = {}, {}
     for instance, cells in grid.items():

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from report.model import Instance, Study
+from report.model import Experiment, InstanceKey
 from report.stats.blocks import wilcoxon
 from report.stats.ranking import Ranking, rank
 from report.stats.rules import ALPHA, holm
@@ -58,7 +58,7 @@ class Comparison:
         return {(view.a, view.b): view for pair in self.pairs for view in (pair, pair.reversed())}
 
 
-def compare(study: Study, samples: Mapping[Instance, Mapping[str, Sample]]) -> Comparison:
+def compare(study: Experiment, samples: Mapping[InstanceKey, Mapping[str, Sample]]) -> Comparison:
     results = [compare_samples(place, group, study.optimum(place)) for place, group in samples.items()]
     labels = [label for label in study.labels if any(label in group for group in samples.values())]
     pairs = _pairs(results, labels)
@@ -67,7 +67,7 @@ def compare(study: Study, samples: Mapping[Instance, Mapping[str, Sample]]) -> C
     return Comparison(labels, _rankings(study, results, labels), pairs, too_few, results)
 
 
-def _rankings(study: Study, results: list[InstanceTests], labels: list[str]) -> dict[str, Ranking]:
+def _rankings(study: Experiment, results: list[InstanceTests], labels: list[str]) -> dict[str, Ranking]:
     baselines = study.side("lab3")
     rankings = {"overall": rank("All", results, labels, baselines)}
     subsets = {

@@ -1,13 +1,11 @@
 """Mean ranks over a set of instances, in which each problem counts once however many dimensions it has."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from scipy.stats import rankdata
-
 from report.stats.blocks import AgainstControl, Friedman, against_control, critical_difference, friedman
+from report.stats.rules import rank_problems
 from report.stats.samples import InstanceTests
 
 
@@ -35,23 +33,16 @@ def rank(
     title: str, results: Sequence[InstanceTests], labels: Sequence[str], baselines: Sequence[str]
 ) -> Ranking:
     """Rank the largest complete part of the results."""
-    covered = {label: frozenset(i for i, r in enumerate(results) if r.ranks(label)) for label in labels}
-    covered = {label: places for label, places in covered.items() if places}
+    covered = [label for label in labels if any(result.ranks(label) for result in results)]
     if len(covered) < 2:
         return Ranking(title, note="No ranking: it needs at least two algorithms with results.")
-    places = _largest_block(list(covered.values()))
-    if not places:
+    scores = [(r.problem, {a: s.rank for a, s in r.algorithms.items() if s.rank}) for r in results]
+    members, problems, ranks, instances = table = rank_problems(scores, labels)
+    if not instances:
         return Ranking(title, note="No ranking: the algorithms share no problem at the same dimension.")
-    members = [label for label in covered if covered[label] >= places]
-
-    by_problem = defaultdict(list)
-    for place in sorted(places):
-        by_problem[results[place].problem].append([results[place].algorithms[m].rank for m in members])
-    ranks = rankdata([rankdata(rows, axis=1).sum(axis=0) for rows in by_problem.values()], axis=1)
-    means = dict(sorted(zip(members, ranks.mean(axis=0).tolist(), strict=True), key=lambda item: item[1]))
-    left_out = [label for label in covered if label not in members]
-    ranking = Ranking(title, means, list(by_problem), len(places), left_out, len(results) - len(places))
-    if len(by_problem) < 2:
+    means, left_out = table.mean_ranks, [label for label in covered if label not in members]
+    ranking = Ranking(title, means, problems, instances, left_out, len(results) - instances)
+    if len(problems) < 2:
         ranking.note = "No test: it needs at least two problems, and one problem's dimensions count as one."
         return ranking
 
@@ -64,9 +55,3 @@ def rank(
     if ranking.significant:
         ranking.nemenyi = [(a, b) for a, b in combinations(means, 2) if means[b] - means[a] > gap]
     return ranking
-
-
-def _largest_block(covered: list[frozenset[int]]) -> frozenset[int]:
-    """Friedman's test allows no holes: choose the instances that keep most cells in a full block."""
-    shared = [frozenset.intersection(*covered), *dict.fromkeys(a & b for a, b in combinations(covered, 2))]
-    return max(shared, key=lambda places: len(places) * sum(own >= places for own in covered))

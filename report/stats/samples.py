@@ -10,9 +10,19 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from report.model import Floats, Instance
+from report.model import Floats, InstanceKey
 from report.stats.exact import rank_sum_p
-from report.stats.rules import ALPHA, between, holm, quantiles, seeded_bits, settle_ties
+from report.stats.rules import (
+    ALPHA,
+    between,
+    holm,
+    median,
+    mid_ranks,
+    quantiles,
+    seeded_bits,
+    settle_samples,
+    settle_ties,
+)
 
 RESAMPLES = 2000
 FEWEST_RUNS = 5  # for a bootstrap interval, and for Kruskal-Wallis's chi-squared approximation
@@ -75,21 +85,20 @@ class InstanceTests:
     too_few_runs: bool  # even samples that do not overlap would fall short of significance
 
     @property
-    def instance(self) -> Instance:
-        return Instance(self.problem, self.dimension)
+    def instance(self) -> InstanceKey:
+        return InstanceKey(self.problem, self.dimension)
 
     def ranks(self, label: str) -> bool:
         return label in self.algorithms and self.algorithms[label].rank is not None
 
 
 def compare_samples(
-    instance: Instance, samples: Mapping[str, Sample], optimum: float | None
+    instance: InstanceKey, samples: Mapping[str, Sample], optimum: float | None
 ) -> InstanceTests:
-    pooled = settle_ties(np.concatenate([sample.values for sample in samples.values()]), optimum)
-    cuts = np.cumsum([len(sample.values) for sample in samples.values()])[:-1]
-    settled = dict(zip(samples, np.split(pooled, cuts), strict=True))
+    settled = settle_samples({label: sample.values for label, sample in samples.items()}, optimum)
     # Rank tests see only the order, and this keeps infinities away from them.
-    order = dict(zip(samples, np.split(np.unique(pooled, return_inverse=True)[1] * 1.0, cuts), strict=True))
+    distinct = np.unique(np.concatenate(list(settled.values())))
+    order = {label: np.searchsorted(distinct, values).astype(float) for label, values in settled.items()}
 
     standings = {
         label: Standing(len(sample.values), median_interval=median_interval(sample.values))
@@ -143,14 +152,13 @@ def _rank(
             with np.errstate(over="ignore", invalid="ignore"):
                 score = float(settled[label].mean())
         else:
-            score = float(quantiles(settled[label], (0.5,))[0])
+            score = median(settled[label])
         if score is not None:
             scores[label] = score
     tied = settle_ties(np.array(list(scores.values())), optimum)
-    for label, value in zip(scores, tied.tolist(), strict=True):
+    for label, value, rank in zip(scores, tied.tolist(), mid_ranks(tied).tolist(), strict=True):
         standing = standings[label]
-        standing.score = value
-        standing.rank = float((tied < value).sum() + ((tied == value).sum() + 1) / 2)
+        standing.score, standing.rank = value, rank
         standing.best = len(tied) > 1 and value == min(tied.tolist()) and value < math.inf
     return "mean" if by_mean else "median"
 
@@ -195,7 +203,7 @@ def _mann_whitney(duels: list[Duel], a: Floats, b: Floats) -> None:
         if untied == 0:
             duel.p = 1.0
         elif min(m, n) <= _SMALL_SAMPLE or untied <= _FEW_UNTIED:
-            exact = rank_sum_p(stats.rankdata(pooled), m)
+            exact = rank_sum_p(mid_ranks(pooled), m)
             if exact is not None:
                 duel.test, duel.p = "mann-whitney, exact", exact
 

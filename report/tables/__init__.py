@@ -1,12 +1,12 @@
 """The report's tables. They follow from the study alone, so they can be made again and compared."""
 
-from report.model import Study
-from report.stats import Statistics
+from report.model import Experiment
+from report.stats.analysis import Statistics
 from report.tables import results, setup, tests
 from report.tables.layout import Table
 
 
-def make_tables(study: Study, statistics: Statistics) -> dict[str, list[Table]]:
+def make_tables(study: Experiment, statistics: Statistics) -> dict[str, list[Table]]:
     """The tables of each file in tables/, by its name without the suffix."""
     found: dict[str, list[Table] | Table | None] = {
         "parameters": setup.parameter_table(study),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from report.inline import Bold, Inline
-from report.model import Cell, Instance, Study
+from report.model import CellResults, Experiment, InstanceKey
 from report.numbers import MISSING, count, number, trimmed
 from report.stats.samples import InstanceTests
 from report.tables.layout import Column, Group, Table, headings
@@ -14,13 +14,13 @@ _RUNS_IN_A_BLOCK = 60
 _ALGORITHMS_IN_A_BLOCK = 8
 
 
-def marked(cell: Cell) -> str:
+def marked(cell: CellResults) -> str:
     """The algorithm's name, with the signs that `key` explains."""
     origin = SUMMARY_ONLY if not len(cell.values) else IMPORTED if cell.imported else ""
     return cell.algorithm + origin + INFEASIBLE * bool(cell.infeasible)
 
 
-def key(cells: list[Cell]) -> str:
+def key(cells: list[CellResults]) -> str:
     signs = (
         (any(c.imported and len(c.values) for c in cells), f"{IMPORTED} Imported: not run here."),
         (any(not len(c.values) for c in cells), f"{SUMMARY_ONLY} Imported as a summary, without its runs."),
@@ -32,7 +32,7 @@ def key(cells: list[Cell]) -> str:
     return " ".join(text for applies, text in signs if applies)
 
 
-def problem_heading(study: Study, instance: Instance) -> Inline:
+def problem_heading(study: Experiment, instance: InstanceKey) -> Inline:
     problem, optimum = study.problem[instance.problem], study.optimum(instance)
     facts = ["shifted"] if problem.shifted else []
     if optimum is not None:
@@ -40,7 +40,7 @@ def problem_heading(study: Study, instance: Instance) -> Inline:
     return Bold(problem.name), f" ({', '.join(facts)})" if facts else ""
 
 
-def summary_table(study: Study, dimension: int, results: list[InstanceTests]) -> Table:
+def summary_table(study: Experiment, dimension: int, results: list[InstanceTests]) -> Table:
     cells = [cell for result in results for cell in study.grid[result.instance].values()]
     sizes = {cell.summary.runs for cell in cells}
     uniform = len(sizes) == 1 and None not in sizes
@@ -71,7 +71,7 @@ def summary_table(study: Study, dimension: int, results: list[InstanceTests]) ->
     return Table(caption, [Column("Algorithm", True), *map(Column, names)], groups, key(cells))
 
 
-def run_tables(study: Study, dimension: int) -> Iterator[Table]:
+def run_tables(study: Experiment, dimension: int) -> Iterator[Table]:
     """Blocks that fit on a page: a row a run, a column an algorithm."""
     names = headings(study.labels, 6.0)
     for instance, group in study.grid.items():
@@ -92,7 +92,7 @@ def run_tables(study: Study, dimension: int) -> Iterator[Table]:
                 yield Table(caption, columns, [block], key(part), listing=True)
 
 
-def _printed_runs(cell: Cell) -> dict[int, str]:
+def _printed_runs(cell: CellResults) -> dict[int, str]:
     texts = [number(math.inf if math.isnan(value) else value, 5) for value in cell.values.tolist()]
     for position in cell.infeasible:
         texts[position] += INFEASIBLE

@@ -4,16 +4,16 @@ from collections import defaultdict
 from statistics import median
 
 from report.inline import Bold, Code, Inline, Math
-from report.model import Gap, Problem, Study
+from report.model import Experiment, Gap, ProblemInfo
 from report.numbers import MISSING, count, fixed, listing, number, plural, trimmed
-from report.stats import Statistics
+from report.stats.analysis import Statistics
 from report.tables.layout import Column, Group, Row, Table
 
 SIDES = {"lab3": "Lab 3", "lab4": "Lab 4"}
 _LONGEST_REASON = 300
 
 
-def parameter_table(study: Study) -> Table | None:
+def parameter_table(study: Experiment) -> Table | None:
     groups = [
         Group(
             [
@@ -29,7 +29,7 @@ def parameter_table(study: Study) -> Table | None:
     return Table("The parameters of each algorithm.", columns, groups) if groups else None
 
 
-def problem_table(study: Study) -> Table:
+def problem_table(study: Experiment) -> Table:
     kinds = {True: "unimodal", False: "multimodal", None: MISSING}
     rows: list[Row] = []
     for problem in study.problems:
@@ -55,12 +55,12 @@ def problem_table(study: Study) -> Table:
     )
 
 
-def settings_table(study: Study) -> Table | None:
+def settings_table(study: Experiment) -> Table | None:
     columns = [Column("Setting", True), Column("Value", True)]
     return Table("The experiment.", columns, [Group(study.settings)]) if study.settings else None
 
 
-def cost_table(study: Study, statistics: Statistics) -> Table:
+def cost_table(study: Experiment, statistics: Statistics) -> Table:
     least = min(statistics.evaluations.values(), default=1.0)
     rows: list[Row] = []
     for label in study.labels:
@@ -88,13 +88,13 @@ def cost_table(study: Study, statistics: Statistics) -> Table:
     )
 
 
-def source_table(study: Study) -> Table | None:
+def source_table(study: Experiment) -> Table | None:
     rows: list[Row] = [[s.file, listing(s.algorithms), Code(s.digest[:12]), s.note] for s in study.sources]
     columns = [Column(heading, True) for heading in ("File", "Algorithms", "SHA-256", "Content")]
     return Table("The files that results were imported from.", columns, [Group(rows)]) if rows else None
 
 
-def gap_table(study: Study) -> Table | None:
+def gap_table(study: Experiment) -> Table | None:
     groups: dict[tuple[str, str, str], list[Gap]] = defaultdict(list)
     for gap in study.gaps:
         groups[gap.kind, gap.algorithm, gap.reason].append(gap)
@@ -110,7 +110,7 @@ def gap_table(study: Study) -> Table | None:
     return Table("What was asked for and has no result.", columns, [Group(rows)]) if rows else None
 
 
-def _optima(problem: Problem, dimensions: list[int]) -> Inline:
+def _optima(problem: ProblemInfo, dimensions: list[int]) -> Inline:
     if not problem.optima:
         return "unknown"
     optima = problem.optima

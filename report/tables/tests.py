@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from report.inline import Bold, Inline
-from report.model import Study
+from report.model import Experiment
 from report.numbers import MISSING, count, fixed, number, p_value
 from report.stats.comparison import Comparison, Pair
 from report.stats.ranking import Ranking
@@ -14,7 +14,7 @@ from report.tables.results import IMPORTED, key, marked, problem_heading
 _RANKINGS_IN_A_TABLE = 6
 
 
-def rank_tables(study: Study, comparison: Comparison, scope: str) -> list[Table]:
+def rank_tables(study: Experiment, comparison: Comparison, scope: str) -> list[Table]:
     rankings = [ranking for ranking in comparison.rankings.values() if ranking.mean_ranks]
     order = dict.fromkeys(label for ranking in rankings for label in ranking.mean_ranks)
     caption = f"Mean ranks{scope} (1 is best, and bold), with Friedman's test."
@@ -33,7 +33,7 @@ def rank_tables(study: Study, comparison: Comparison, scope: str) -> list[Table]
     return tables
 
 
-def control_table(study: Study, ranking: Ranking, scope: str) -> Table | None:
+def control_table(study: Experiment, ranking: Ranking, scope: str) -> Table | None:
     if ranking.control is None:
         return None
     rows = []
@@ -52,18 +52,18 @@ def control_table(study: Study, ranking: Ranking, scope: str) -> Table | None:
     )
 
 
-def lab3_table(study: Study, comparison: Comparison, scope: str) -> Table | None:
+def lab3_table(study: Experiment, comparison: Comparison, scope: str) -> Table | None:
     pairs = comparison.both_ways()
     groups = [[pairs[a, b] for b in study.side("lab3") if (a, b) in pairs] for a in study.side("lab4")]
     return _pair_table(study, f"Lab 4 against Lab 3{scope}.", ("Lab 4", "Lab 3"), groups)
 
 
-def pairs_table(study: Study, comparison: Comparison, scope: str) -> Table | None:
+def pairs_table(study: Experiment, comparison: Comparison, scope: str) -> Table | None:
     groups = [[pair for pair in comparison.pairs if pair.a == label] for label in comparison.algorithms]
     return _pair_table(study, f"Every pair of algorithms{scope}.", ("Algorithm", "Against"), groups)
 
 
-def instance_table(study: Study, dimension: int, results: list[InstanceTests]) -> Table:
+def instance_table(study: Experiment, dimension: int, results: list[InstanceTests]) -> Table:
     groups = []
     for result in results:
         cells, test = study.grid[result.instance], result.kruskal_wallis
@@ -91,7 +91,9 @@ def instance_table(study: Study, dimension: int, results: list[InstanceTests]) -
     )
 
 
-def _pair_table(study: Study, caption: str, sides: tuple[str, str], groups: list[list[Pair]]) -> Table | None:
+def _pair_table(
+    study: Experiment, caption: str, sides: tuple[str, str], groups: list[list[Pair]]
+) -> Table | None:
     pairs = [pair for group in groups for pair in group]
     if not pairs:
         return None
@@ -108,7 +110,7 @@ def _pair_table(study: Study, caption: str, sides: tuple[str, str], groups: list
     )
 
 
-def _pair_row(study: Study, pair: Pair) -> Row:
+def _pair_row(study: Experiment, pair: Pair) -> Row:
     verdict: Inline = "no test" if pair.p is None else "not significant"
     if pair.better:
         verdict = Bold("better" if pair.better == pair.a else "worse")
@@ -121,11 +123,11 @@ def _record(wins: int, ties: int, losses: int) -> str:
     return f"{wins}/{ties}/{losses}" if wins + ties + losses else MISSING
 
 
-def _name(study: Study, label: str) -> str:
+def _name(study: Experiment, label: str) -> str:
     return label + IMPORTED * (label in study.imported)
 
 
-def _imported_note(study: Study, labels: Sequence[str]) -> str:
+def _imported_note(study: Experiment, labels: Sequence[str]) -> str:
     return f"{IMPORTED} Imported: not run here." if study.imported.intersection(labels) else ""
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from lab.checking.distribution import holm, mann_whitney
+from lab.checking.distribution import mann_whitney
 from lab.cli.main import cli
 from lab.own_code import plugins
 
@@ -128,4 +128,3 @@ def test_statistics_by_hand():
     # Two of the 20 ways to split six values are this extreme.
     assert mann_whitney(np.array([1.0, 2, 3]), np.array([4.0, 5, 6])) == pytest.approx((1, 2 / 20))
     assert mann_whitney(np.zeros(5), np.zeros(5)) == (0.5, 1)
-    assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])

@@ -14,7 +14,7 @@ from pytest import approx
 
 from report.documents import Documents
 from report.figures.convergence import evaluation_axis, reached
-from report.model import Gap, History, Instance
+from report.model import Curves, Gap, InstanceKey
 
 LOW, HIGH = np.arange(10.0), np.arange(10.0) + 100
 PROBLEMS = [f"p{number}" for number in range(8)]
@@ -129,7 +129,7 @@ def test_too_few_runs_are_named_as_the_cause():
 
 
 def test_failed_runs_and_notices_show():
-    gap = Gap("failed", "a", Instance("p1", 10), "ZeroDivisionError in mine.py", 3)
+    gap = Gap("failed", "a", InstanceKey("p1", 10), "ZeroDivisionError in mine.py", 3)
     documents = checked(ladder(["a", "b"], gaps=(gap,), notices=("A notice.",)))
     assert "Of the planned runs, 3 failed" in findings(documents)
     assert "ZeroDivisionError" in documents.table_files()["gaps.tex"]
@@ -202,10 +202,10 @@ def test_the_students_own_figure_is_numbered_after_ours():
 
 
 def test_the_share_of_targets_by_hand():
-    history = History(np.array([1.0, 10]), np.array([[1e3, 5.0], [5.9, 5.9]]))
+    history = Curves(np.array([1.0, 10]), np.array([[1e3, 5.0], [5.9, 5.9]]))
     study = study_of([replace(cell("a", "p", 2, [5, 5.9]), history=history)], optimum=5.0)
     # An error of 0.9 reaches the 11 targets from 100 down to 1, and an error of 0 all 51.
-    assert reached(study, "a", [Instance("p", 2)])[1] == approx([11 / 102, 62 / 102])
+    assert reached(study, "a", [InstanceKey("p", 2)])[1] == approx([11 / 102, 62 / 102])
 
 
 @settings(max_examples=12)

@@ -9,7 +9,8 @@ from made_up_studies import cell, study_of
 from pytest import approx
 
 from report.figures.ranks import cliques
-from report.stats import analyse, blocks
+from report.stats import blocks
+from report.stats.analysis import analyse
 
 
 def published(name):

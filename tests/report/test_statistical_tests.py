@@ -11,8 +11,9 @@ from made_up_studies import cell, study_of
 from pytest import approx
 from scipy import stats
 
-from report.model import Instance
-from report.stats import analyse, blocks, exact
+from report.model import InstanceKey
+from report.stats import blocks, exact
+from report.stats.analysis import analyse
 from report.stats.rules import ALPHA, TIE, holm, quantiles, settle_ties
 from report.stats.samples import Sample, compare_samples, median_interval
 
@@ -23,7 +24,7 @@ def compare(*samples, optimum=None):
     named = {
         name: Sample(np.array(values, dtype=float)) for name, values in zip("abcdef", samples, strict=False)
     }
-    return compare_samples(Instance("p", 2), named, optimum)
+    return compare_samples(InstanceKey("p", 2), named, optimum)
 
 
 def test_holm_by_hand():

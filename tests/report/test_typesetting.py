@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from report import analysis, colours
+from report import colours, own_text
 from report.figures.canvas import Canvas
 from report.html import mathml, to_html
 from report.latex import escape, unprintable
@@ -50,7 +50,7 @@ def test_escaped_text_is_balanced_ascii_with_no_command_of_the_users(text):
     assert tex.isascii()
     assert r"\input" not in tex
     assert not re.search(r"(?<!\\)[%&#$\n]", tex)
-    assert analysis.unclosed(tex) is None
+    assert own_text.unclosed(tex) is None
 
 
 def test_only_what_the_fonts_lack_becomes_a_code_point():
@@ -80,7 +80,7 @@ def test_twenty_algorithms_look_different_even_in_grey():
 
 
 def test_the_analysis_in_html():
-    page = analysis.as_html(
+    page = own_text.as_html(
         "\\subsection{Why} % hidden\nIt is \\textbf{5\\%} of $x^2$, in Table~\\ref{tab:ranks}.\n\n"
         "\\begin{itemize}\\item Caf\\'e\\end{itemize}\\begin{tabular}{ll}a & b\\\\c & d\\end{tabular}"
     )
@@ -95,7 +95,7 @@ def test_the_analysis_in_html():
     ):
         assert part in page
     assert "hidden" not in page
-    assert analysis.as_html("% only\n  % comments") == ""
+    assert own_text.as_html("% only\n  % comments") == ""
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_the_analysis_in_html():
     ],
 )
 def test_markup_in_the_analysis_stays_text(tex):
-    page = analysis.as_html(tex)
+    page = own_text.as_html(tex)
     assert "<script" not in page
     assert "script" in html.unescape(re.sub("</?m[a-z]+[^>]*>", "", page))
 
@@ -128,4 +128,4 @@ def test_maths_brings_no_links():
     ],
 )
 def test_what_is_never_closed(tex, expected):
-    assert analysis.unclosed(tex) == expected
+    assert own_text.unclosed(tex) == expected

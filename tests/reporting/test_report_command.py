@@ -123,7 +123,7 @@ def test_the_order_of_the_rows_changes_no_table(folder):
 def test_failed_and_missing_runs_are_counted(folder):
     results = open_results(folder)
     failure = Failure(*results.rows[-1].key, 0, "it broke")
-    study = report_data.to_study(replace(results, rows=results.rows[:-3], failures=[failure]), Choices())
+    study = report_data.to_experiment(replace(results, rows=results.rows[:-3], failures=[failure]), Choices())
     assert [(gap.kind, gap.runs) for gap in study.gaps if gap.runs] == [("failed", 1), ("missing", 2)]
 
 

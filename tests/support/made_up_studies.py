@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from report.model import Algorithm, Cell, History, Instance, Problem, Study, Summary
+from lab.results.records import Summary
+from report.model import AlgorithmInfo, CellResults, Curves, Experiment, InstanceKey, ProblemInfo
 
 
 def cell(label, problem, dimension, values, *, evaluations=None, **extra):
@@ -12,27 +13,29 @@ def cell(label, problem, dimension, values, *, evaluations=None, **extra):
     values = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
         std = float(values.std(ddof=1)) if len(values) > 1 else None
-        figures = (values.mean(), np.median(values), std, values.min(), np.ptp(values))
+        figures = (values.mean(), np.median(values), std, values.min(), values.max(), np.ptp(values))
     if evaluations:
         grid = np.unique([*(n for n in np.round(10 ** np.arange(0, 7, 0.1)) if n < evaluations), evaluations])
-        extra["history"] = History(grid, values[:, None] + (evaluations / grid - 1))
-    summary = Summary(len(values), *figures, 0.0123, evaluations)
-    return Cell(
-        label, Instance(problem, dimension), summary, values, tuple(range(1, len(values) + 1)), **extra
+        extra["history"] = Curves(grid, values[:, None] + (evaluations / grid - 1))
+    summary = Summary(label, problem, dimension, len(values), *figures, 0.0123, evaluations)
+    return CellResults(
+        label, InstanceKey(problem, dimension), summary, values, tuple(range(1, len(values) + 1)), **extra
     )
 
 
 def summary_cell(label, problem, dimension, **figures):
-    return Cell(label, Instance(problem, dimension), Summary(**figures), imported=True)
+    return CellResults(
+        label, InstanceKey(problem, dimension), Summary(label, problem, dimension, **figures), imported=True
+    )
 
 
 def study_of(cells, *, lab3=(), deterministic=(), optimum=None, **extra):
     labels = dict.fromkeys(c.algorithm for c in cells)
     optima = {} if optimum is None else {c.instance.dimension: optimum for c in cells}
     names = dict.fromkeys(c.instance.problem for c in cells)
-    return Study(
+    return Experiment(
         tuple(
-            Algorithm(
+            AlgorithmInfo(
                 a,
                 description="Made up.",
                 side="lab3" if a in lab3 else "lab4",
@@ -40,7 +43,7 @@ def study_of(cells, *, lab3=(), deterministic=(), optimum=None, **extra):
             )
             for a in labels
         ),
-        tuple(Problem(name, optima=optima, unimodal=index % 2 == 0) for index, name in enumerate(names)),
+        tuple(ProblemInfo(name, optima=optima, unimodal=index % 2 == 0) for index, name in enumerate(names)),
         tuple(cells),
         **extra,
     )

@@ -1,0 +1,3 @@
+"""The statistics. `analysis` makes them all; `rules` is what others share, and loads no SciPy."""
+
+Statistics = object
