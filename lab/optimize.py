@@ -10,9 +10,9 @@ from scipy.optimize import OptimizeResult
 from lab import algorithms
 from lab.core.algorithm import Algorithm
 from lab.core.run import run
-from problems.checks import truth
 from problems.errors import InputError
 from problems.problem import Box, Objective, Problem
+from problems.scalars import truth
 
 
 def minimize(

@@ -2,11 +2,12 @@
 
 import re
 
-from problems import checks, naming
+from problems import naming
 from problems.built_in import BuiltInProblem
 from problems.definition import Definition
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.scalars import whole_number
 from problems.suites.registry import BY_NUMBER, DEFINITIONS, SUITES
 
 _FILLER = re.compile(r"['’`´]s\b|(?<![a-z])(the|functions?|problem)(?![a-z])", re.IGNORECASE)
@@ -58,9 +59,7 @@ def get(name: str, dimension: int | None = None, *, shift: int | None = None) ->
     definition = find(name)
     if dimension is None and definition.fixed_dimension is None:
         raise InputError(f"{definition.name} needs a dimension, as in problems.get({definition.name!r}, 10).")
-    size = checks.whole_number(
-        "the dimension", definition.fixed_dimension if dimension is None else dimension, 1
-    )
+    size = whole_number("the dimension", definition.fixed_dimension if dimension is None else dimension, 1)
     if reason := definition.refusal(size):
         raise InputError(f"{reason}, not D = {size:,}.")
-    return BuiltInProblem(definition, size, None if shift is None else checks.whole_number("shift", shift, 0))
+    return BuiltInProblem(definition, size, None if shift is None else whole_number("shift", shift, 0))

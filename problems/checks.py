@@ -1,7 +1,6 @@
-"""Checks on the numbers and boxes that users pass in."""
+"""Checks on the boxes and values that users pass in."""
 
 import math
-import numbers
 from typing import Any
 
 import numpy as np
@@ -9,30 +8,7 @@ import numpy as np
 from problems.engine.memory import Vector
 from problems.errors import InputError
 from problems.limits import MAX_DIMENSION
-
-
-def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:
-    """The value as an int. A float such as 1e4 is taken if it is whole."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _is_whole(value):
-        raise InputError(f"{name} must be a whole number, not {value!r}.")
-    whole = int(value)  # type: ignore[call-overload]
-    if whole < low or (high is not None and whole > high):
-        allowed = f"at least {low:,}" if high is None else f"from {low:,} to {high:,}"
-        raise InputError(f"{name} must be {allowed}, not {whole:,}.")
-    return int(whole)
-
-
-def truth(name: str, value: object) -> bool:
-    """A switch. Text is refused, because "false" and "no" would count as true."""
-    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
-def finite_or_none(name: str, value: Any) -> float | None:
-    if value is not None and not (isinstance(value, numbers.Real) and math.isfinite(value)):
-        raise InputError(f"{name} must be a finite number, not {value!r}.")
-    return None if value is None else float(value)
+from problems.scalars import whole_number
 
 
 def box(bounds: Any) -> tuple[Vector, Vector]:
@@ -89,7 +65,3 @@ def many_values(values: Any, count: int) -> Vector:
             f" not {array.dtype} values of shape {array.shape}."
         )
     return array.astype(float).reshape(count)
-
-
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, numbers.Integral) or float(value).is_integer()

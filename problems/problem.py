@@ -12,6 +12,7 @@ from problems import constraints as rules
 from problems.engine.memory import Matrix, Vector
 from problems.errors import InputError
 from problems.position_error import PositionErrors, position_errors
+from problems.scalars import finite_number, truth
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds
@@ -57,15 +58,15 @@ class Problem:
                 "constraints must be one function that returns numbers, at most 0 where feasible."
             )
         self._function, self._constraints = function, constraints
-        self._vectorized = checks.truth("vectorized", vectorized)
+        self._vectorized = truth("vectorized", vectorized)
         self._ceiling = None if constraints is None else rules.CEILING
         self.name: str = name or str(getattr(function, "__name__", "problem"))
         self._set_box(bounds, steps)
-        self.optimum = checks.finite_or_none("optimum", optimum)
+        self.optimum = None if optimum is None else finite_number("optimum", optimum)
         self.minimiser = (
             None if minimiser is None else checks.per_variable("minimiser", minimiser, self.dimension)
         )
-        self.lower_bound = checks.finite_or_none("lower_bound", lower_bound)
+        self.lower_bound = None if lower_bound is None else finite_number("lower_bound", lower_bound)
         if self.lower_bound is None and self.optimum is not None:
             self.lower_bound = self.optimum - LOWER_BOUND_MARGIN
 

@@ -5,19 +5,21 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from lab.files.text import decode, read_bytes, read_text
 from problems.errors import InputError
 from problems.naming import closest, fold
+from problems.scalars import as_number
 
 DEFAULT_RUBRIC = Path(__file__).with_name("rubric.toml")
 # The columns of marks.csv that are not criteria.
 RESERVED = ("student", "name", "late_days", "comment")
 
 Check = Literal["executes", "results", "explanation", "analysis", "manual"]
-Percent = Annotated[float, Field(ge=0, le=100, strict=True)]
-Count = Annotated[int, Field(ge=0, strict=True)]
+_NUMBER = BeforeValidator(lambda value: str(value) if isinstance(value, bool) else as_number(value) or value)
+Percent = Annotated[float, Field(ge=0, le=100), _NUMBER]
+Count = Annotated[int, Field(ge=0), _NUMBER]
 
 
 class _Section(BaseModel):
@@ -26,14 +28,14 @@ class _Section(BaseModel):
 
 class Criterion(_Section):
     title: str
-    points: Annotated[float, Field(gt=0, le=1e6, strict=True)]
+    points: Annotated[float, Field(gt=0, le=1e6), _NUMBER]
     check: Check
 
 
 class Late(_Section):
     deadline: str | None = None
     timezone: str | None = None
-    grace_minutes: Annotated[float, Field(ge=0, le=1e6, strict=True)] = 0
+    grace_minutes: Annotated[float, Field(ge=0, le=1e6), _NUMBER] = 0
     penalties: tuple[Percent, ...] = (10, 20)
 
     def penalty(self, days: int) -> float:

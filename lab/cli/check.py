@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from lab.cli.common import comma_list, print_json
+from lab.cli.common import Whole, comma_list, print_json
 from lab.core.limits import MAX_POPULATION
 from problems.errors import InputError
 
@@ -35,9 +35,9 @@ _USAGE = (
     metavar="LIST",
     help="Comma list.  [default: 1,2,3,5,10,20,30 for a function, 10 for an algorithm]",
 )
-@click.option("--runs", default=30, show_default=True, type=click.IntRange(10, 10_000), help="For --like.")
-@click.option("--population", default=20, show_default=True, type=click.IntRange(2, MAX_POPULATION))
-@click.option("--iterations", default=30, show_default=True, type=click.IntRange(1, 100_000))
+@click.option("--runs", default=30, show_default=True, type=Whole(10, 10_000), help="For --like.")
+@click.option("--population", default=20, show_default=True, type=Whole(2, MAX_POPULATION))
+@click.option("--iterations", default=30, show_default=True, type=Whole(1, 100_000))
 @click.option(
     "--set",
     "settings",
@@ -45,7 +45,7 @@ _USAGE = (
     metavar="[LIKE.]NAME=VALUE",
     help="A parameter of yours (step=0.2), or of the reference (soma.prt=0.3).",
 )
-@click.option("--seed", default=0, show_default=True, type=click.IntRange(0, 2**32 - 1))
+@click.option("--seed", default=0, show_default=True, type=Whole(0, 2**32 - 1))
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
 def command(
     problem: str | None,

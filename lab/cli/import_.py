@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lab.cli.common import comma_list, notice, print_json
+from lab.cli.common import Whole, comma_list, notice, print_json
 from lab.core.limits import MAX_DIMENSION
 from problems.errors import InputError
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 @click.option(
     "--dimension",
     metavar="D",
-    type=click.IntRange(1, MAX_DIMENSION),
+    type=Whole(1, MAX_DIMENSION),
     help="The dimension, for files that do not give it.",
 )
 @click.option(

@@ -1,6 +1,5 @@
 """`heurlab list`: the algorithms with their parameters, the problems, and the presets."""
 
-import math
 import shutil
 import textwrap
 from typing import Any
@@ -12,106 +11,26 @@ from lab.cli.common import print_json
 Record = dict[str, Any]
 
 _WIDEST = 110
-_DIMENSION_SHOWN = 10
 
 
 @click.command("list")
 @click.argument("what", metavar="[algorithms|problems|presets|NAME]", required=False)
-@click.option("--json", "as_json", is_flag=True, help="Print JSON alone on stdout.")
+@click.option("--json", "as_json", is_flag=True, help="Print the same as JSON, for scripts.")
 def command(what: str | None, as_json: bool) -> None:
     """List algorithms, problems and presets.
 
-    Name one of these kinds to see it alone, or one algorithm, problem or preset.
+    To see less, name one of these three kinds, a suite, or a single algorithm, problem or preset.
     """
-    listing = _select({"algorithms": _algorithms(), "problems": _problems(), "presets": _presets()}, what)
+    from lab.study.listing import listing
+
+    found = listing(what)
     if as_json:
-        print_json(listing)
+        print_json(found)
         return
     printers = {"algorithms": _print_algorithms, "problems": _print_problems, "presets": _print_presets}
-    for index, (kind, records) in enumerate(listing.items()):
+    for index, (kind, records) in enumerate(found.items()):
         click.secho(("\n" if index else "") + kind.capitalize(), bold=True)
         printers[kind](records)
-
-
-def _select(listing: dict[str, list[Record]], what: str | None) -> dict[str, list[Record]]:
-    from lab import algorithms
-    from problems import catalog
-    from problems.naming import fold, unknown
-
-    if what is None:
-        return listing
-    known = algorithms.lookup(what) or catalog.lookup(what)
-    key = known.name if known else fold(what)
-    for kind, records in listing.items():
-        chosen = [each for each in records if key in (kind, kind[:-1], each["name"], *each.get("suites", ()))]
-        if chosen:
-            return {kind: chosen}
-    raise unknown(
-        "name", what, [*listing, *(each["name"] for records in listing.values() for each in records)]
-    )
-
-
-def _algorithms() -> list[Record]:
-    from lab.algorithms import REGISTRY
-
-    return [
-        {
-            "name": algorithm.name,
-            "title": algorithm.title,
-            "family": algorithm.family,
-            "side": "lab3" if algorithm.baseline else "lab4",
-            "deterministic": algorithm.deterministic,
-            "parameters": [
-                {
-                    "name": each.name,
-                    "default": _plain(each.default),
-                    "allowed": each.allowed,
-                    "help": each.help,
-                }
-                for each in algorithm.parameters
-            ],
-        }
-        for algorithm in REGISTRY.values()
-    ]
-
-
-def _plain(value: object) -> object:
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _problems() -> list[Record]:
-    from problems import catalog
-
-    records = []
-    for definition in catalog.DEFINITIONS.values():
-        dimension = definition.fixed_dimension or _DIMENSION_SHOWN
-        problem = catalog.get(definition.name, dimension)
-        records.append(
-            {
-                "name": definition.name,
-                "title": definition.title,
-                "number": definition.number,
-                "suites": [suite for suite, members in catalog.SUITES.items() if definition.name in members],
-                "unimodal": definition.unimodal,
-                "shiftable": definition.shiftable,
-                "min_dimension": definition.min_dimension,
-                "max_dimension": definition.max_dimension,
-                "formula": definition.formula,
-                "dimension": dimension,  # at which the next three hold
-                "lower": problem.lower.tolist(),
-                "upper": problem.upper.tolist(),
-                "optimum": problem.optimum,
-            }
-        )
-    return records
-
-
-def _presets() -> list[Record]:
-    from lab.study.presets import PRESETS
-
-    return [
-        {"name": name, "description": each.description, **each.settings} for name, each in PRESETS.items()
-    ]
 
 
 def _print_algorithms(records: list[Record]) -> None:
@@ -145,7 +64,9 @@ def _print_parameters(parameters: list[Record]) -> None:
 
 
 def _print_problems(records: list[Record]) -> None:
-    rows = [("#", "name", "suites", "D", "box", f"optimum (D = {_DIMENSION_SHOWN} or its own)")]
+    from lab.study.listing import DIMENSION_SHOWN
+
+    rows = [("#", "name", "suites", "D", "box", f"optimum (D = {DIMENSION_SHOWN} or its own)")]
     for each in records:
         low, high = each["min_dimension"], each["max_dimension"]
         sizes = f"{low}+" if high is None else str(low) if low == high else f"{low} to {high}"

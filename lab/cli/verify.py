@@ -6,18 +6,16 @@ from typing import Any, TypeVar
 
 import click
 
-from lab.cli.common import print_json
+from lab.cli.common import Whole, print_json
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-_SECONDS = click.IntRange(1, 10**7)
+_SECONDS = Whole(1, 10**7)
 
 
 def verification_options(command: Command) -> Command:
     """The options that `verify` and `grade` share. Each is a field of `verification.Settings`."""
     options = (
-        click.option(
-            "--sample", type=click.IntRange(0), metavar="N", help="Replay N runs, drawn afresh each time."
-        ),
+        click.option("--sample", type=Whole(0), metavar="N", help="Replay N runs, drawn afresh each time."),
         click.option(
             "--run-code", is_flag=True, help="Run the student's own code, under limits. This is no sandbox."
         ),
@@ -35,13 +33,11 @@ def verification_options(command: Command) -> Command:
         ),
         click.option(
             "--memory-limit",
-            type=click.IntRange(256),
+            type=Whole(256),
             metavar="MB",
             help="Memory for its own code. [default: 2048]",
         ),
-        click.option(
-            "--workers", type=click.IntRange(1, 1024), metavar="N", help="Processes. [default: all cores]"
-        ),
+        click.option("--workers", type=Whole(1, 1024), metavar="N", help="Processes. [default: all cores]"),
         click.option("--json", "as_json", is_flag=True, help="Print JSON alone on stdout."),
     )
     for option in reversed(options):

@@ -1,8 +1,6 @@
 """An algorithm's parameters: named, documented and range-checked."""
 
 import math
-import numbers
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -10,17 +8,8 @@ from typing import Any, get_args
 
 from problems import naming
 from problems.errors import InputError
+from problems.scalars import as_number, as_switch
 
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
 _UNSET = ("auto", "none", "off")
 
 
@@ -83,12 +72,12 @@ class Parameter:
         if self.choices:
             return next((each for each in self.choices if naming.fold(each) == naming.fold(str(value))), None)
         if self.kind is bool:
-            return _TRUTH.get(str(value).strip().lower())
+            return as_switch(value)
         if self.kind is str:
             return value if isinstance(value, str) else None
         if self.kind not in (int, float):
-            return _number(value) if isinstance(value, str) and _number(value) is not None else value
-        number = _number(value)
+            return as_number(value) if isinstance(value, str) and as_number(value) is not None else value
+        number = as_number(value)
         if number is None or not self.low <= number <= self.high or (self.kind is int and number % 1):
             return None
         return None if self.above is not None and number <= self.above else self.kind(number)
@@ -108,17 +97,3 @@ def declared_in(parameters: Any) -> tuple[Parameter, ...]:
         default = spelling(default) if isinstance(default, IntEnum) else default
         found.append(replace(parameter, name=name, kind=kind, default=default))
     return tuple(found)
-
-
-def _number(value: Any) -> float | None:
-    if isinstance(value, str):
-        for kind in (int, float):
-            try:
-                return _number(kind(value))
-            except ValueError:
-                continue
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        return None
-    number = int(value) if isinstance(value, numbers.Integral) else float(value)
-    return number if abs(number) <= sys.float_info.max else None

@@ -11,10 +11,10 @@ from lab.core.algorithm import BOUNDS, Algorithm, Options
 from lab.core.setup import set_up
 from lab.core.streams import run_seed
 from lab.core.task import BudgetSpent, Task
-from problems.checks import whole_number
 from problems.engine.memory import Matrix, Vector, address_of
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.scalars import whole_number
 
 __all__ = ["Outcome", "run", "run_seed"]
 

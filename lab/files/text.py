@@ -1,6 +1,7 @@
 """Text as people save it: the one place that decodes files, and that guards spreadsheet cells."""
 
 import codecs
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 class Decoded(NamedTuple):
     text: str
     encoding: str
-    guessed: bool  # a legacy code page cannot be told for sure, so callers should say which was used
+    guessed: bool  # a legacy code page cannot be told for sure
+
+    def remark(self, name: object) -> str | None:
+        """What to tell the user about the file, if its encoding was guessed."""
+        advice = "If letters look wrong, save it as UTF-8."
+        return f"{name} is not UTF-8 and was read as {self.encoding}. {advice}" if self.guessed else None
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
@@ -57,6 +63,14 @@ def read_bytes(path: Path, *, limit: int) -> bytes:
 
 def read_text(path: Path, *, limit: int) -> str:
     return decode(read_bytes(path, limit=limit), str(path)).text
+
+
+def read_noted(path: Path, *, limit: int, notice: Callable[[str], None]) -> str:
+    """As `read_text`, with a notice if the encoding had to be guessed."""
+    decoded = decode(read_bytes(path, limit=limit), str(path))
+    if remark := decoded.remark(path):
+        notice(remark)
+    return decoded.text
 
 
 def text_of(path: Path, limit: int = LARGEST_TEXT) -> str:

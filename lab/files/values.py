@@ -1,9 +1,6 @@
 """Checks on single settings, which may come from flags, a study file or Python."""
 
-import math
-import numbers
 import os
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -33,32 +30,6 @@ def table(kind: str, given: Mapping[Any, Any], known: Iterable[str]) -> dict[str
             raise InputError(f"{name} is given twice, in different spellings. Keep one.")
         checked[name] = value
     return checked
-
-
-def whole(name: str, value: object, low: int, high: int) -> int:
-    number = value
-    if isinstance(value, str) and re.fullmatch(
-        r"[-+]?\d[\d_]{0,30}(e\+?\d\d?)?", text := value.strip().lower()
-    ):
-        digits, _, exponent = text.replace("_", "").partition("e")
-        number = int(digits) * 10 ** int(exponent or 0)
-    if isinstance(number, float) and number.is_integer():
-        number = int(number)
-    if isinstance(number, bool) or not isinstance(number, numbers.Integral) or not low <= int(number) <= high:
-        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
-    return int(number)
-
-
-def real(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(float(value)) < math.inf:
-        raise InputError(f"{name} must be a finite number, not {value!r}.")
-    return float(value)
-
-
-def flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name} must be true or false, without quotes, not {value!r}.")
-    return value
 
 
 def text(name: str, value: object) -> str:

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lab.files.writing import whole_version
 from lab.results.manifest import Manifest, read_manifest
 from lab.results.records import Failure, History, ImportRecord, Run, Summary
 from lab.results.summary import summarise
@@ -66,7 +67,7 @@ class Results:
 
     def stored_summaries(self) -> list[Summary]:
         """What summary.csv says, which ought to equal `summaries`."""
-        return SUMMARY.read(self.folder).rows
+        return SUMMARY.read(whole_version(self.folder)).rows
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -82,7 +83,7 @@ class Results:
     @cached_property
     def history_rows(self) -> dict[RunKey, History]:
         done = {row.key for row in self.rows}
-        rows = HISTORIES.read(self.folder, unfinished=self.unfinished).rows
+        rows = HISTORIES.read(whole_version(self.folder), unfinished=self.unfinished).rows
         return {key: row for row in rows if (key := row.key) in done}
 
     @cached_property
@@ -96,18 +97,21 @@ class Results:
 def open_results(folder: str | os.PathLike[str]) -> Results:
     """Open a folder, or raise an InputError that names what is wrong with it."""
     folder = Path(folder)
-    manifest = read_manifest(folder)
-    unfinished = (folder / UNFINISHED).exists()
-    runs = RUNS.read(folder, unfinished=unfinished)
-    done = {row.key for row in runs.rows}
-    failed = {row.key: row for row in FAILURES.read(folder, unfinished=unfinished).rows}
+    source = whole_version(folder)
+    manifest = read_manifest(source)
+    unfinished = (source / UNFINISHED).exists()
+    runs = RUNS.read(source, unfinished=unfinished)
+    # A run that is being made again has its old row until the next save, and the later one counts.
+    rows = list({row.key: row for row in runs.rows}.values()) if unfinished else runs.rows
+    done = {row.key for row in rows}
+    failed = {row.key: row for row in FAILURES.read(source, unfinished=unfinished).rows}
     # An import that was cut off between the manifest and its rows did not happen.
     numbers = {row.imported for row in runs.rows}
     imports = tuple(record for record in manifest.imports if not record.runs or record.number in numbers)
     return Results(
         folder,
         replace(manifest, imports=imports),
-        runs.rows,
+        rows,
         [row for key, row in failed.items() if key not in done],
         unfinished,
         runs.resaved,

@@ -1,16 +1,15 @@
 """`study.json`: the study, the imports, and what they were run with."""
 
 import json
-import math
 import os
 import platform
 from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from lab import __version__
 from lab.files.text import read_text
+from lab.files.writing import strict_json
 from lab.results.records import ImportRecord
 from lab.study import limits
 from lab.study.study import Study
@@ -38,7 +37,7 @@ class Manifest:
     def to_json(self) -> str:
         content = asdict(self)
         content = {"format": FORMAT, **content.pop("study"), **content}
-        return json.dumps(_strict(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+        return strict_json(content)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -97,12 +96,3 @@ def _processor() -> str:
             return next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
     except (OSError, StopIteration):
         return platform.processor()
-
-
-def _strict(content: Any) -> Any:
-    """JSON has no infinity, so such a number is written as the text "inf" or "-inf"."""
-    if isinstance(content, dict):
-        return {key: _strict(value) for key, value in content.items()}
-    if isinstance(content, list | tuple):
-        return [_strict(value) for value in content]
-    return repr(content) if isinstance(content, float) and not math.isfinite(content) else content

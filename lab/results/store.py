@@ -1,21 +1,21 @@
 """Writing a results folder, so that it opens whenever the writer is stopped.
 
-Rows are appended as runs finish. Whole files are written beside their place and renamed into it.
+Rows are appended as runs finish. A save replaces all the files or none.
 """
 
-import os
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from lab.files.writing import put, undo, whole_version, write_together
 from lab.results import manifest as manifests
 from lab.results.folder import UNFINISHED, Results, open_results
 from lab.results.manifest import Manifest
 from lab.results.records import Failure, History, Result, Run
 from lab.results.summary import summarise
-from lab.results.tables import FAILURES, HISTORIES, RUNS, SUMMARY, Table
+from lab.results.tables import FAILURES, HISTORIES, RUNS, SUMMARY, Layout
 from lab.study.study import RunKey
 from problems.errors import InputError
 
@@ -41,6 +41,7 @@ def locked(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None
     try:
+        undo(folder, (*DATA_FILES, UNFINISHED))
         yield
     finally:
         lock.release()
@@ -56,11 +57,11 @@ class Store:
         self.histories: dict[RunKey, History] = {}
         self.failures: dict[RunKey, Failure] = {}
         self._synced = time.monotonic()
-        if (folder / manifests.FILE).exists():
+        if (whole_version(folder) / manifests.FILE).exists():
             self._load(open_results(folder))
             return
         for name in (*DATA_FILES, "report/report.tex", "report/__init__.py"):
-            if (folder / name).exists():
+            if (whole_version(folder) / name).exists():
                 raise InputError(
                     f"{folder} holds a {name} but no {manifests.FILE}, so it is not a results folder and "
                     "nothing in it was touched. Choose another folder."
@@ -85,11 +86,6 @@ class Store:
             for rows in (self.runs, self.histories, self.failures):
                 rows.pop(key, None)
 
-    def begin(self) -> None:
-        """Get ready to `append`: the plan is on disk, and every table ends in a whole line."""
-        self.save(finished=False)
-        (self.folder / UNFINISHED).touch()
-
     def add(self, results: Sequence[Result]) -> None:
         """Take in results, in memory until the next `save`."""
         for result in results:
@@ -111,12 +107,15 @@ class Store:
         if sync:
             self._synced = time.monotonic()
 
-    def _append(self, table: Table[Any], rows: Sequence[Any], sync: bool) -> None:
+    def _append(self, table: Layout[Any], rows: Sequence[Any], sync: bool) -> None:
         if rows:
-            _write(self.folder / table.file, "a", ["".join([table.line(row) for row in rows])], sync)
+            put(self.folder / table.file, "ab", "".join([table.line(row) for row in rows]), sync=sync)
 
     def save(self, *, finished: bool = True) -> None:
-        """Write every file anew, in the study's order. If one cannot be written, none changes."""
+        """Write every file anew, in the study's order. If one cannot be written, none changes.
+
+        Rows may be appended after a save that is not `finished`.
+        """
         place = {cell.key: index for index, cell in enumerate(self.manifest.study.cells)}
         for key in self.runs:
             if key[:3] not in place:
@@ -127,46 +126,16 @@ class Store:
 
         runs = ordered(self.runs)
         failures = [row for row in ordered(self.failures) if row.key not in self.runs]
-        # The manifest leads, since rows that it does not describe would mean nothing.
-        files: dict[str, Iterable[str]] = {
-            manifests.FILE: [self.manifest.to_json()],
-            HISTORIES.file: HISTORIES.blocks(
-                [self.histories[k] for r in runs if (k := r.key) in self.histories]
-            ),
-            RUNS.file: RUNS.blocks(runs),
-            SUMMARY.file: SUMMARY.blocks(summarise(runs, self.manifest.imports)),
-        }
-        if failures or not finished:
-            files[FAILURES.file] = FAILURES.blocks(failures)
-        self._replace(files)
-        if FAILURES.file not in files:
-            (self.folder / FAILURES.file).unlink(missing_ok=True)
-        if finished:
-            (self.folder / UNFINISHED).unlink(missing_ok=True)
-
-    def _replace(self, files: dict[str, Iterable[str]]) -> None:
-        staged = {name: self.folder / f".{name}.new" for name in files}
-        try:
-            for name, blocks in files.items():
-                if (self.folder / name).exists():
-                    # Fails now, rather than half way through, if a spreadsheet on Windows has it open.
-                    (self.folder / name).open("ab").close()
-                _write(staged[name], "w", blocks, sync=True)
-            for name, path in staged.items():
-                path.replace(self.folder / name)
-        finally:
-            for path in staged.values():
-                with suppress(OSError):
-                    path.unlink(missing_ok=True)
-
-
-def _write(path: Path, mode: str, blocks: Iterable[str], sync: bool) -> None:
-    try:
-        with path.open(mode, encoding="utf-8", newline="") as file:
-            file.writelines(blocks)
-            if sync:
-                file.flush()
-                os.fsync(file.fileno())
-    except OSError as error:
-        error.filename = error.filename or str(path)
-        raise
+        write_together(
+            self.folder,
+            {
+                manifests.FILE: self.manifest.to_json(),
+                HISTORIES.file: HISTORIES.blocks(
+                    [self.histories[k] for r in runs if (k := r.key) in self.histories]
+                ),
+                RUNS.file: RUNS.blocks(runs),
+                SUMMARY.file: SUMMARY.blocks(summarise(runs, self.manifest.imports)),
+                FAILURES.file: FAILURES.blocks(failures) if failures or not finished else None,
+                UNFINISHED: None if finished else "",
+            },
+        )

@@ -1,22 +1,20 @@
 """The CSV files of a results folder: exact when written, and understood after a spreadsheet saved them."""
 
-import csv
-import math
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from lab.files.text import decode, from_spreadsheet_safe, read_bytes, spreadsheet_safe
+from lab.files.csv_table import Table, scan_table
+from lab.files.text import decode, read_bytes, spreadsheet_safe
 from lab.results.records import Failure, History, Run, Summary
 from lab.study.limits import MAX_RUNS, MAX_TABLE_BYTES
 from problems.errors import InputError
+from problems.scalars import truth, whole_number
 
 Row = TypeVar("Row")
 
-_LONGEST_CELL = 1_000_000  # a point of 10,000 coordinates takes a quarter of this
 _BLOCK_OF_LINES = 2_000
 
 
@@ -44,7 +42,7 @@ def _number_cell(value: float | None) -> str:
 def _name(cell: str) -> str:
     if not cell:
         raise ValueError
-    return from_spreadsheet_safe(cell)
+    return cell
 
 
 def _real(cell: str) -> float:
@@ -54,20 +52,11 @@ def _real(cell: str) -> float:
 
 
 def _whole(cell: str) -> int:
-    if cell.isdecimal():
-        value = int(cell)
-    else:  # a spreadsheet writes 30.0 or 1.32E+05
-        real = _real(cell)
-        if not math.isfinite(real) or real != int(real):
-            raise ValueError
-        value = int(real)
-    if not 0 <= value < 2**63:
-        raise ValueError
-    return value
+    return int(cell) if len(cell) < 19 and cell.isdecimal() else whole_number("", cell, 0, 2**63 - 1)
 
 
 def _flag(cell: str) -> bool:
-    return {"1": True, "true": True, "0": False, "false": False}[cell.lower().removesuffix(".0")]
+    return truth("", cell.removesuffix(".0"))
 
 
 @dataclass(frozen=True)
@@ -97,7 +86,7 @@ class Content(Generic[Row]):
 
 
 @dataclass(frozen=True)
-class Table(Generic[Row]):
+class Layout(Generic[Row]):
     """One kind of file. Rows are single lines, so a file can be appended to, and cut at any byte."""
 
     file: str
@@ -134,76 +123,54 @@ class Table(Generic[Row]):
         del data
         if encoding != "utf-8":
             resaved.append("a byte-order mark" if encoding == "utf-8-sig" else f"the encoding {encoding}")
-        try:
-            return self._parse(path, text, resaved)
-        except csv.Error as error:
-            raise InputError(f"{path} is not a valid table ({error}). Restore the original file.") from None
-
-    def _parse(self, path: Path, text: str, resaved: list[str]) -> Content[Row]:
-        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-        heading = re.search(r"^.*algorithm.*$", text[:10_000], re.IGNORECASE | re.MULTILINE)
-        if heading is None:
-            raise InputError(f"{path} has no header row ({self.header.strip()}). Restore the original file.")
-        delimiter = max(",;\t|", key=heading.group().count)
-        if delimiter != ",":
-            resaved.append({";": "semicolons", "\t": "tabs", "|": "bars"}[delimiter])
-        skipped = text.count("\n", 0, heading.start())
-        reader = csv.reader(_lines(text, heading.start()), delimiter=delimiter, skipinitialspace=True)
-        header = [cell.strip().lower() for cell in next(reader)]
-        for column in self.columns[: self.required]:
-            if header.count(column) != 1:
-                raise InputError(f"{path} must have one column {column!r}. Restore the original file.")
-        places = [header.index(column) if column in header else None for column in self.columns]
+        table, lines = scan_table(path, text, lambda names: "algorithm" in names, self.header.strip())
+        if table.separator != ",":
+            resaved.append({";": "semicolons", "\t": "tabs", "|": "bars"}[table.separator])
+        places = [table.column(column) for column in self.columns]
+        if None in places[: self.required]:
+            absent = self.columns[places.index(None)]
+            raise InputError(f"{path} must have one column {absent!r}. Restore the original file.")
         rows = []
-        for cells in reader:
-            if not any(cell.strip() for cell in cells):
-                continue
-            line = skipped + reader.line_num
-            if len(cells) <= max(place or 0 for place in places) or any(cells[len(header) :]):
-                raise InputError(
-                    f"{path}, line {line}: {len(cells)} cells under {len(header)} columns. "
-                    "Restore the original file, or delete that line."
-                )
-            values = []
-            for column, kind, place in zip(self.columns, self.kinds, places, strict=True):
-                cell = "" if place is None else cells[place].strip()
-                try:
-                    # Only where the comma is no separator can it be the decimal mark.
-                    values.append(
-                        kind.parse(cell.replace(",", ".") if kind.numeric and delimiter != "," else cell)
-                    )
-                except (ValueError, KeyError):
-                    raise InputError(
-                        f"{path}, line {line}: {column} should be {kind.expected}, not {cell[:40]!r}. "
-                        "Restore the original file, or delete that line."
-                    ) from None
-            rows.append(self.make(*values))
+        for line, cells in lines:
+            try:
+                rows.append(self._row(cells, places, table))
+            except InputError as error:
+                remedy = "Restore the original file, or delete that line."
+                raise InputError(f"{path}, line {line}: {error}. {remedy}") from None
             if len(rows) > 2 * MAX_RUNS:
                 raise InputError(f"{path} has more rows than the limit of {MAX_RUNS:,} runs in a folder.")
-        return Content(rows, resaved, [name for name in header if name and name not in self.columns])
+        return Content(
+            rows, resaved, [name for i, name in enumerate(table.header) if name and i not in places]
+        )
 
-
-def _lines(text: str, start: int) -> Iterator[str]:
-    """Lines without a second copy of the text, which `io.StringIO` would make at four bytes a character."""
-    while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        yield text[start:end]
-        start = end
+    def _row(self, cells: list[str], places: list[int | None], table: Table) -> Row:
+        if len(cells) <= max(place or 0 for place in places):
+            raise InputError(f"{len(cells)} cells under {len(table.header)} columns")
+        values = []
+        for column, kind, place in zip(self.columns, self.kinds, places, strict=True):
+            cell = "" if place is None else cells[place]
+            # Only where the comma is no separator can it be the decimal mark.
+            plain = cell.replace(",", ".") if kind.numeric and table.separator != "," else cell
+            try:
+                values.append(kind.parse(plain))
+            except ValueError:
+                raise InputError(f"{column} should be {kind.expected}, not {cell[:40]!r}") from None
+        return self.make(*values)
 
 
 _KEY = (_NAME, _NAME, _WHOLE, _WHOLE)
 _COUNT, _FIGURE = _optional(_WHOLE), _optional(_REAL)
 
-RUNS = Table(
+RUNS = Layout(
     "runs.csv",
     Run,
     Run._fields,
     (*_KEY, _COUNT, _REAL, _COUNT, _COUNT, _FIGURE, _RAW, _optional(_FLAG), _optional(_WHOLE, 0)),
     required=10,
 )
-HISTORIES = Table("histories.csv", History, History._fields, (*_KEY, _WHOLE, _RAW), required=6)
-FAILURES = Table("failures.csv", Failure, Failure._fields, (*_KEY, _WHOLE, _NAME), required=6)
-SUMMARY = Table(
+HISTORIES = Layout("histories.csv", History, History._fields, (*_KEY, _WHOLE, _RAW), required=6)
+FAILURES = Layout("failures.csv", Failure, Failure._fields, (*_KEY, _WHOLE, _NAME), required=6)
+SUMMARY = Layout(
     "summary.csv",
     Summary,
     [field.name for field in fields(Summary)],

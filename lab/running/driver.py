@@ -6,19 +6,22 @@ import zipfile
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from lab.core.run import run_seed
 from lab.own_code import sources
 from lab.results import histories
 from lab.results.manifest import Manifest, current_machine, current_versions
 from lab.results.records import Failure, Result
-from lab.results.store import DATA_FILES, Store
-from lab.running.execution import Backend, LocalPool, build_commands
+from lab.results.store import DATA_FILES, Store, locked
+from lab.running.accounts import count, estimate, opening
+from lab.running.execution import Backend, LocalPool, available_cores, build_commands
 from lab.running.jobs import Setup, in_rounds
-from lab.running.progress import Progress
+from lab.running.progress import Progress, duration
 from lab.study.limits import find_fault
-from lab.study.merging import Stale, find_stale, merge
-from lab.study.planning import Plan
+from lab.study.merging import Stale, find_stale, merge, with_digests
+from lab.study.planning import Plan, plan
+from lab.study.settings import Request
 from lab.study.study import RunKey, Study
 from problems.errors import InputError
 
@@ -35,10 +38,42 @@ class Work:
     missing: list[RunKey]  # of the request
     stale: Stale
     failed: set[RunKey]  # earlier failures outside the request; those within it get another try
-    notes: list[str]
 
 
-def open_backend(workers: int | None, scheduler: str | None, notify: Notify) -> Backend:
+def fulfil(
+    request: Request, folder: Path, notify: Notify, *, quiet: bool = False
+) -> tuple[Study, Store, list[Failure]]:
+    """Make the runs that the folder lacks. Returns the study, the folder's content and what failed."""
+    started = time.monotonic()
+    planned = plan(request, folder)
+    with closing(_open_backend(request.workers, request.scheduler, notify)) as backend, locked(folder):
+        store = Store(folder)
+        work = _survey(store, planned, notify, replace_stale=request.replace)
+        if stored := planned.study.total_runs - len(work.missing):
+            notify(f"Already in {folder}: {count(stored, 'run')}. Left to do: {len(work.missing):,}.")
+        try:
+            failures = _carry_out(store, work, planned, backend, notify, quiet=quiet)
+        except (KeyboardInterrupt, OSError):
+            notify(f"Stopped. The finished runs are in {folder}, and the same command resumes.")
+            raise
+    if work.missing:
+        made = count(len(work.missing) - len(failures), "run")
+        notify(f"Made {made} in {duration(time.monotonic() - started)}.")
+    return planned.study, store, failures
+
+
+def rehearse(request: Request, folder: Path, notify: Notify, *, with_report: bool) -> list[str]:
+    """Lines on what `fulfil` would have to do. Nothing is written."""
+    planned, store = plan(request, folder), Store(folder)
+    work = _survey(store, planned, notify, replace_stale=request.replace)
+    store.discard(work.stale.keys)
+    workers = request.workers or available_cores()
+    return list(
+        estimate(planned.study, work.missing, list(store.runs.values()), workers, with_report=with_report)
+    )
+
+
+def _open_backend(workers: int | None, scheduler: str | None, notify: Notify) -> Backend:
     if scheduler is None:
         return LocalPool(workers)
     if workers is not None:
@@ -48,9 +83,11 @@ def open_backend(workers: int | None, scheduler: str | None, notify: Notify) -> 
     return Cluster(scheduler, notify)
 
 
-def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
-    """Compare the request with what is stored. Changes nothing."""
-    stored, folder = store.manifest.study, store.folder
+def _survey(store: Store, planned: Plan, notify: Notify, *, replace_stale: bool) -> Work:
+    """Compare the request with what is stored, and announce it. Changes nothing on the disk."""
+    wanted, folder = planned.study, store.folder
+    stored = with_digests(store.manifest.study, planned.earlier_digests)
+    store.manifest = replace(store.manifest, study=stored)
     for label in (label for record in store.manifest.imports for label in record.algorithms):
         if wanted.algorithm(label):
             raise InputError(
@@ -72,7 +109,7 @@ def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
     asked = list(wanted.run_keys())
     damaged = {key for key in asked if key in kept and not _is_intact(store, key)}
     missing = [key for key in asked if key not in kept or key in damaged]
-    notes = []
+    notes = list(planned.notes)
     if damaged:
         notes.append(
             f"{len(damaged):,} stored runs have lost their history or no longer agree with it, as after a "
@@ -86,7 +123,8 @@ def survey(store: Store, wanted: Study, *, replace_stale: bool) -> Work:
     for code in study.codes:
         if changed := sources.changed_files(code, folder):
             notes.append(f"The stored runs of {code} were made before {', '.join(changed)} changed or went.")
-    return Work(study, missing, stale, failed.difference(missing), notes)
+    notify(opening(wanted, notes))
+    return Work(study, missing, stale, failed.difference(missing))
 
 
 def _is_intact(store: Store, key: RunKey) -> bool:
@@ -107,8 +145,8 @@ def _failures_to_keep(store: Store, kept: set[RunKey], wanted: Study) -> set[Run
     return failed.difference(find_stale(store.manifest.study, failed, wanted).keys)
 
 
-def carry_out(
-    store: Store, work: Work, planned: Plan, backend: Backend, notify: Notify, *, quiet: bool = False
+def _carry_out(
+    store: Store, work: Work, planned: Plan, backend: Backend, notify: Notify, *, quiet: bool
 ) -> list[Failure]:
     """Make and store the missing runs, and return those that failed. The folder must be locked."""
     setup = Setup(planned.study, store.folder.resolve(), planned.objects)
@@ -125,7 +163,7 @@ def carry_out(
         store.save()
         return []
     store.manifest = Manifest(work.study, store.manifest.imports, current_versions(), current_machine())
-    store.begin()
+    store.save(finished=False)
     pending: list[Result] = []
     try:
         with (

@@ -1,6 +1,5 @@
 """From the items of a request to the algorithms and problems of a study."""
 
-import hashlib
 import inspect
 import json
 from collections.abc import Mapping, Sequence
@@ -16,11 +15,12 @@ from lab.core.algorithm import Algorithm
 from lab.files import values
 from lab.own_code import plugins, sources
 from lab.own_code.code import Code
-from lab.study.request import Assignment, Item
+from lab.study.items import Item, Override
 from lab.study.study import AlgorithmEntry, Instance, ProblemEntry, Side, Study
 from problems import Problem, catalog
 from problems.errors import InputError
 from problems.naming import closest, fold, unknown
+from problems.scalars import finite_number, truth
 
 
 @dataclass
@@ -38,21 +38,20 @@ class Resolver:
         self._folder = folder
         self._settings = settings
         self.objects: dict[str, bytes] = {}
+        self.earlier_digests: dict[str, str] = {}
 
     def algorithms(
-        self, items: Sequence[Item], assignments: Sequence[Assignment]
+        self, items: Sequence[Item], overrides: Sequence[Override]
     ) -> list[tuple[AlgorithmEntry, Algorithm]]:
         loaded = [self._algorithm(item) for item in items]
         entries = [entry for entry, _ in loaded]
         _check_unique("algorithm", [entry.label for entry in entries], "other=soma")
-        for assignment in assignments:
-            for entry in _targets(assignment, entries):
-                for key in [key for key in entry.options if fold(key) == fold(assignment.parameter)]:
+        for override in overrides:
+            for entry in _targets(override, entries):
+                for key in [key for key in entry.options if fold(key) == fold(override.parameter)]:
                     del entry.options[key]
                 is_program = entry.code is not None and entry.code.kind == "command"
-                entry.options[assignment.parameter] = (
-                    _typed(assignment.value) if is_program else assignment.value
-                )
+                entry.options[override.parameter] = _typed(override.value) if is_program else override.value
         return [self._with_options(entry, algorithm) for entry, algorithm in loaded]
 
     def _algorithm(self, item: Item) -> tuple[AlgorithmEntry, Algorithm | None]:
@@ -163,20 +162,13 @@ class Resolver:
         return plugins.load_object(given, item.base), code
 
     def _object(self, given: Any) -> Code:
-        import cloudpickle
+        from lab.study.objects import pack
 
         name = given.name if isinstance(given, Problem) else getattr(given, "__name__", type(given).__name__)
-        try:
-            pickled = cloudpickle.dumps(given)
-        except Exception as error:
-            raise InputError(f"{name} cannot be sent to a worker ({error}). Put it in a file.") from None
-        # A function that can be imported is pickled by its name alone, which would hide an edit.
-        source = ""
-        with suppress(OSError, TypeError):
-            source = inspect.getsource(given)
-        digest = hashlib.sha256(pickled + source.encode()).hexdigest()
-        self.objects[digest] = pickled
-        return Code("object", name=name.strip("<>"), digests={"": digest})
+        packed = pack(given, name)
+        self.objects[packed.digest] = packed.pickled
+        self.earlier_digests[packed.format_1_digest] = packed.digest
+        return Code("object", name=name.strip("<>"), digests={"": packed.digest})
 
     def _command(self, item: Item) -> Code:
         command = values.words("command", item.keys["command"])
@@ -195,20 +187,20 @@ def built_in_problem(name: str, dimension: int, study: Study) -> Problem:
     return catalog.get(name, dimension, shift=study.seed if shifted else None)
 
 
-def _targets(assignment: Assignment, entries: Sequence[AlgorithmEntry]) -> list[AlgorithmEntry]:
+def _targets(override: Override, entries: Sequence[AlgorithmEntry]) -> list[AlgorithmEntry]:
     """By label, or else every entry of that algorithm; * is all of them."""
-    target = assignment.target
+    target = override.target
     known = algorithms.lookup(target)
     found = (
         [entry for entry in entries if target in (entry.label, "*")]
         or [entry for entry in entries if fold(entry.label) == fold(target)]
         or [entry for entry in entries if entry.name == (known.name if known and not entry.code else target)]
     )
-    if not found and not assignment.optional:
+    if not found and not override.optional:
         labels = [entry.label for entry in entries]
         near = None if known else closest(target, labels)
         remedy = f"Did you mean '{near}'?" if near else f"It has: {', '.join(labels)}."
-        raise InputError(f"cannot set {target}.{assignment.parameter}: the study has no {target!r}. {remedy}")
+        raise InputError(f"cannot set {target}.{override.parameter}: the study has no {target!r}. {remedy}")
     return found
 
 
@@ -274,9 +266,9 @@ def _problem_arguments(name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
             arguments[key] = array.tolist()
     for key in ("optimum", "lower_bound"):
         if key in keys:
-            arguments[key] = values.real(f"the {key} of {name}", keys[key])
+            arguments[key] = finite_number(f"the {key} of {name}", keys[key])
     if "vectorized" in keys:
-        arguments["vectorized"] = values.flag("vectorized", keys["vectorized"])
+        arguments["vectorized"] = truth("vectorized", keys["vectorized"])
     return arguments
 
 

@@ -8,9 +8,9 @@ MAX_RUNS = 1_000_000  # in one folder
 MAX_CELLS = 100_000
 MAX_STORED_COORDINATES = 30_000_000  # the best points of one folder: about 600 MB of text
 MAX_WORKERS = 1_024
+MAX_SECONDS = 30 * 24 * 3600  # of a time limit
 MAX_SEED = 2**63 - 1
 
-MAX_STUDY_FILE_BYTES = 1_000_000
 MAX_MANIFEST_BYTES = 50_000_000
 MAX_TABLE_BYTES = 2_000_000_000
 

@@ -1,7 +1,7 @@
 """Fitting a request into a folder that already holds a study."""
 
 import json
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -9,6 +9,7 @@ from lab.own_code.code import Code
 from lab.study.study import AlgorithmEntry, Cell, CellKey, ProblemEntry, RunKey, Study
 
 T = TypeVar("T")
+Entry = TypeVar("Entry", AlgorithmEntry, ProblemEntry)
 
 # What every run of a folder has in common.
 _SHARED = ("population", "iterations", "evaluations", "evaluations_per_dimension", "seed", "shift")
@@ -20,6 +21,19 @@ class Stale:
 
     keys: list[RunKey]
     reasons: list[str]
+
+
+def with_digests(stored: Study, newer: Mapping[str, str]) -> Study:
+    """The stored study with today's digests for the in-memory code that has not changed since format 1."""
+
+    def renewed(entry: Entry) -> Entry:
+        digest = newer.get(entry.code.digests.get("", "")) if entry.code else None
+        return (
+            replace(entry, code=replace(entry.code, digests={"": digest})) if entry.code and digest else entry
+        )
+
+    algorithms, problems = tuple(map(renewed, stored.algorithms)), tuple(map(renewed, stored.problems))
+    return replace(stored, algorithms=algorithms, problems=problems)
 
 
 def find_stale(stored: Study, done: Collection[RunKey], wanted: Study) -> Stale:

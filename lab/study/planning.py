@@ -1,40 +1,36 @@
 """From a request to a study: everything is checked here, before any run starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from lab.core.algorithm import Algorithm
 from lab.own_code import sources
 from lab.study.entries import ChosenProblem, Resolver
 from lab.study.limits import find_fault
-from lab.study.request import Request
+from lab.study.settings import SETTINGS, Request
 from lab.study.study import AlgorithmEntry, Cell, Skipped, Study
 from problems.errors import InputError
+
+_STORED_AS_GIVEN = SETTINGS.keys() & {each.name for each in fields(Study)} - {
+    "algorithms",
+    "problems",
+    "dimensions",
+}
 
 
 @dataclass(frozen=True)
 class Plan:
     study: Study
     objects: dict[str, bytes]  # code that was given in memory, pickled, by its digest
+    earlier_digests: dict[str, str]  # from the digest that format 1 had for each of them
     notes: list[str]  # what the user should know before the runs start
 
 
 def plan(request: Request, folder: Path) -> Plan:
     """The study that a request asks for, with its paths relative to the results `folder`."""
-    settings = Study(
-        title=request.title,
-        author=request.author,
-        file=sources.relative(request.file, folder) if request.file else "",
-        runs=request.runs,
-        population=request.population,
-        iterations=request.iterations,
-        evaluations=request.evaluations,
-        evaluations_per_dimension=request.evaluations_per_dimension,
-        seed=request.seed,
-        shift=request.shift,
-        time_limit=request.time_limit,
-    )
+    stated = {name: getattr(request, name) for name in _STORED_AS_GIVEN}
+    settings = Study(**stated, file=sources.relative(request.file, folder) if request.file else "")
     resolver = Resolver(folder, settings)
     algorithms = resolver.algorithms(request.algorithms, request.set)
     problems = resolver.problems(request.problems, request.dimensions)
@@ -54,8 +50,8 @@ def plan(request: Request, folder: Path) -> Plan:
         raise InputError(
             f"the study is too large: {fault}. Split it over several folders, or make it smaller."
         )
-    notes = [*request.warnings, *study.notices, *study.skip_notes, *_problem_notes(study, request.dimensions)]
-    return Plan(study, resolver.objects, notes)
+    notes = [*request.notes, *study.notices, *study.skip_notes, *_problem_notes(study, request.dimensions)]
+    return Plan(study, resolver.objects, resolver.earlier_digests, notes)
 
 
 def _cells(

@@ -1,4 +1,4 @@
-"""Ready-made studies. Each is written as a study file would be, and states only how it differs from lab4."""
+"""Ready-made studies, written as study files would be. What they leave out has its default."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,17 +10,10 @@ class Preset:
     settings: dict[str, Any]
 
 
-DEFAULT = "lab4"
-
 _LAB4 = {
     "algorithms": ["soma", "firefly", "harmony", "scout", "acs", "ga", "de", "pso"],
     "problems": ["course"],
     "dimensions": [10, 20, 30],
-    "runs": 30,
-    "population": 50,
-    "iterations": 100,
-    "seed": 0,
-    "shift": False,
 }
 _VARIANTS = [
     "soma", "soma-all-to-all", "soma-all-to-all-adaptive", "soma-all-to-rand",
@@ -32,8 +25,7 @@ PRESETS = {
     "lab4": Preset("The lab as the handout sets it, with ga, de and pso standing for Lab 3.", _LAB4),
     "quick": Preset(
         "A first look in seconds: four algorithms on five problems at D = 10, with 10 runs.",
-        _LAB4
-        | {
+        {
             "algorithms": ["soma", "firefly", "harmony", "de"],
             "problems": ["schwefel", "sphere", "rosenbrock", "rastrigin", "griewank"],
             "dimensions": [10],

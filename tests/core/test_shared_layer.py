@@ -108,9 +108,9 @@ def test_a_vectorized_objective_must_return_one_value_a_row():
 
 
 @pytest.mark.parametrize("switch", ["maximize", "vectorized"])
-@pytest.mark.parametrize("value", ["false", 2, [False]])
+@pytest.mark.parametrize("value", ["perhaps", 2, [False]])
 def test_a_switch_that_is_not_true_or_false_is_refused(switch, value):
-    with pytest.raises(InputError, match=f"{switch} must be True or False"):
+    with pytest.raises(InputError, match=f"{switch} must be true or false"):
         minimize(sum, [(0, 1)], **{switch: value})
 
 

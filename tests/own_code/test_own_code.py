@@ -190,7 +190,7 @@ def test_run_study_is_the_command():
         lab.run_study(algorithms=["sooma"])
 
 
-@pytest.mark.parametrize(("name", "value"), [("study", 3), ("scheduler", 8786), ("replace", "no")])
+@pytest.mark.parametrize(("name", "value"), [("study", 3), ("scheduler", 8786), ("replace", "perhaps")])
 def test_run_study_names_an_argument_of_the_wrong_kind(name, value):
     with pytest.raises(problems.InputError, match=f"{name} must be"):
         lab.run_study(algorithms="de", problems="sphere", runs=1, **{name: value})

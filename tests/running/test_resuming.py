@@ -10,6 +10,7 @@ import psutil
 import pytest
 from studies import SMALL, Gate, rows, run, snapshot, start, stored_runs, timeless, wait_until, write
 
+from lab.files import writing
 from lab.results import store
 from lab.results.folder import open_results
 from lab.running import driver
@@ -174,18 +175,19 @@ def test_ctrl_c_leaves_a_tidy_folder(gate):
 @pytest.mark.parametrize("room", [100, 4000, 6000, 8000, 12000])
 def test_a_full_disk_loses_nothing_that_was_stored(monkeypatch, room):
     run(f"{SMALL} --runs 1")
-    first, real_write = rows("results"), store._write
+    first, real_put = rows("results"), writing.put
     room += sum(len(content) for content in snapshot("results").values())
 
-    def write_until_full(path, mode, blocks, sync):
+    def put_until_full(path, mode, blocks, sync):
         text = "".join(blocks)
         free = max(room - sum(len(content) for content in snapshot("results").values()), 0)
-        real_write(path, mode, [text[:free]], sync)
+        real_put(path, mode, text[:free], sync=sync)
         if len(text) > free:
             raise OSError(errno.ENOSPC, "No space left on device", str(path))
 
     with monkeypatch.context() as patch:
-        patch.setattr(store, "_write", write_until_full)
+        patch.setattr(store, "put", put_until_full)
+        patch.setattr(writing, "put", put_until_full)
         patch.setattr(driver, "_SECONDS_BETWEEN_WRITES", -1)
         assert "No space left" in run(f"{SMALL} --runs 8", status=1).stderr
     assert len(open_results("results").histories) >= len(first)

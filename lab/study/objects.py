@@ -1,0 +1,67 @@
+"""Functions and problems that were handed to `lab.run_study` in memory, and their fingerprints."""
+
+import ast
+import hashlib
+import inspect
+import io
+import textwrap
+from contextlib import suppress
+from types import CodeType
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from problems.errors import InputError
+
+_CODE = ("co_code", "co_consts", "co_names", "co_varnames", "co_freevars", "co_argcount", "co_exceptiontable")
+_NOT_OF_A_CLASS = ("__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
+
+
+class Packed(NamedTuple):
+    pickled: bytes
+    digest: str
+    format_1_digest: str  # what heurlab 1.0 stored, which changes when the code moves down a line
+
+
+def pack(given: Any, name: str) -> Packed:
+    try:
+        pickled = cloudpickle.dumps(given)
+    except Exception as error:
+        raise InputError(f"{name} cannot be sent to a worker ({error}). Put it in a file.") from None
+    source = ""
+    with suppress(OSError, TypeError):
+        source = inspect.getsource(given)
+    digest = first = hashlib.sha256(pickled + source.encode()).hexdigest()
+    with suppress(Exception):  # an odd object is at worst taken for changed
+        # A function that can be imported is pickled by its name alone, which would hide an edit.
+        imported = source and b"_make_function" not in pickled
+        digest = _digest((given, ast.unparse(ast.parse(textwrap.dedent(source))) if imported else ""))
+    return Packed(pickled, digest, first)
+
+
+def _digest(given: object) -> str:
+    content = io.BytesIO()
+    _Placeless(content, protocol=5).dump(given)
+    return hashlib.sha256(content.getvalue()).hexdigest()
+
+
+class _Placeless(cloudpickle.Pickler):
+    """Pickles what code does, without its file, its line numbers or anything that differs by process."""
+
+    def __init__(self, file: io.BytesIO, protocol: int) -> None:
+        super().__init__(file, protocol)
+        self._classes: set[type] = set()
+
+    def persistent_id(self, value: Any) -> object:
+        if isinstance(value, CodeType):
+            return [getattr(value, part) for part in _CODE]
+        if type(value) in (set, frozenset):
+            return sorted(map(_digest, value))
+        if type(value) is dict and value.keys() >= {"__name__", "__package__"}:
+            return "the module's names"
+        if isinstance(value, type) and (value.__module__ == "__main__" or "<locals>" in value.__qualname__):
+            if value in self._classes:
+                return value.__qualname__
+            self._classes.add(value)
+            return [value.__bases__, [item for item in vars(value).items() if item[0] not in _NOT_OF_A_CLASS]]
+        return None
