@@ -8,7 +8,7 @@ import threading
 import time
 from typing import IO
 
-BLOCK = 2**16
+from lab.own_code.child import BLOCK
 
 
 class SelectedPipes:

@@ -6,17 +6,15 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
 
-import psutil
-
-from lab.own_code.pipes import BLOCK, Pipes
+from lab.own_code.child import Child, Output
+from lab.own_code.pipes import Pipes
 from problems.errors import InputError, NotInstalledError
 
-_TAIL_BYTES = 2_000
+_BUILD_SECONDS = 600
 _MOST_UNREAD_BYTES = 2**26
 _POLL_SECONDS = 0.25
 # Waiting for input costs no processor time, so a program this idle for this long is stuck, not slow.
@@ -64,36 +62,43 @@ def find_program(command: Sequence[str], folder: Path) -> list[str]:
     return [found, *command[1:]]
 
 
+def _start(command: Sequence[str], folder: Path, stderr: int) -> Child:
+    try:
+        return Child(find_program(command, folder), cwd=folder, stderr=stderr)
+    except OSError as error:
+        remedy = "It must be a program built for this computer."
+        raise InputError(f"cannot start {' '.join(command)}: {error.strerror}. {remedy}") from None
+
+
+def build_program(build: Sequence[str], folder: Path) -> None:
+    """Run a build command, and raise an InputError with the compiler's words if it fails."""
+    with _start(build, folder, subprocess.STDOUT) as child:
+        child.stdin.close()
+        output = Output(child.stdout)
+        status = child.status_within(_BUILD_SECONDS)
+    if status is None:
+        raise InputError(f"`{' '.join(build)}` did not end within {_BUILD_SECONDS} s.")
+    if status:
+        lines = output.head().splitlines()[:30]
+        said = "".join(f"\n  {''.join(filter(str.isprintable, line.expandtabs()))}" for line in lines)
+        raise InputError(f"`{' '.join(build)}` failed with status {status}.{said}")
+
+
 class Program:
     """Use it in a `with` block: leaving the block ends the program and whatever it started."""
 
     def __init__(self, command: Sequence[str], folder: Path) -> None:
         self.name = " ".join(command)
-        pipe = subprocess.PIPE
-        try:
-            # It stays in our process group, so Ctrl-C, and whoever ends that group, reach it too.
-            self._process = psutil.Popen(
-                find_program(command, folder), cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0
-            )
-        except OSError as error:
-            raise InputError(
-                f"cannot start {self.name}: {error.strerror}. It must be a program built for this computer."
-            ) from None
+        self._process = _start(command, folder, subprocess.PIPE)
+        assert self._process.stderr
         self._pipes = Pipes(self._process.stdin, self._process.stdout)
-        self._family = {self._process}
-        self._errors = b""
-        self._listener = threading.Thread(target=self._keep_errors, daemon=True)
-        self._listener.start()
+        self._errors = Output(self._process.stderr)
 
     def __enter__(self) -> "Program":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._find_family()
-        for process in self._family:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        self._process.wait()
+        self._process.end()
         self._pipes.close()
 
     def send(self, text: str) -> None:
@@ -113,7 +118,7 @@ class Program:
                 return data
             if self._process.poll() is not None:  # a child of its own may keep the pipe open
                 return self._pipes.receive(_POLL_SECONDS) or b""
-            now, busy = time.monotonic(), self._processor_seconds()
+            now, busy = time.monotonic(), self._process.processor_seconds()
             if used is None or abs(busy - used) > _IDLE_SHARE * IDLE_SECONDS:
                 since, used = now, busy
             elif now - since > IDLE_SECONDS:
@@ -125,39 +130,17 @@ class Program:
 
     def failure(self) -> str | None:
         """How it went wrong, once its output has ended; None if it did not."""
-        try:
-            status = self._process.wait(1.0)
-        except psutil.TimeoutExpired:
-            return None
+        status = self._process.status_within(1.0)
         if not status:
             return None
-        how = f"ended with status {int(status)}"
+        how = f"ended with status {status}"
         if status < 0:
             how = f"crashed ({signal.strsignal(-status) or f'signal {-status}'})"
         return f"{self.name} {how}.{self.last_errors()}"
 
     def last_errors(self) -> str:
-        self._listener.join(0.2)
-        text = printable(self._errors.decode(errors="replace"))
+        text = printable(self._errors.tail(0.2))
         return f" On stderr it wrote: {'...' * (len(text) > 400)}{text[-400:]}" if text else ""
-
-    def _keep_errors(self) -> None:
-        with self._process.stderr as stream:
-            while data := stream.read(BLOCK):
-                self._errors = (self._errors + data)[-_TAIL_BYTES:]
-
-    def _find_family(self) -> None:
-        if self._process.poll() is None:
-            with contextlib.suppress(psutil.Error):
-                self._family.update(self._process.children(recursive=True))
-
-    def _processor_seconds(self) -> float:
-        self._find_family()
-        total = 0.0
-        for process in self._family:
-            with contextlib.suppress(psutil.Error):
-                total += sum(process.cpu_times()[:2])
-        return total
 
 
 def printable(text: str) -> str:

@@ -6,7 +6,6 @@ is the specification.
 
 import json
 import math
-import subprocess
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -19,40 +18,17 @@ import numpy as np
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.task import BudgetSpent, Task
-from lab.own_code.program import Program, ProgramError, ProgramHung, find_program, patience, printable
+from lab.own_code.program import Program, ProgramError, ProgramHung, patience, printable
 from problems.errors import InputError
 
 VERSION = 1
 Claim = tuple[np.ndarray, float]
 
-_BUILD_SECONDS = 600
 _SECONDS_AFTER_STOP = 1.0
 _HANGS_IN_A_ROW = 3  # after which a program is not started again, so that a study fails in seconds
 _MOST_BYTES_A_NUMBER = 400  # "%f" of the largest double
 _LEAST_ALLOWED_IN_AN_ITERATION = 100_000
 _MOST_COMMENT_BYTES = 2**26  # between two evaluations
-
-
-def build_program(build: Sequence[str], folder: Path) -> None:
-    """Run a build command, and raise an InputError with the compiler's words if it fails."""
-    shown = " ".join(build)
-    try:
-        done = subprocess.run(
-            find_program(build, folder),
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            timeout=_BUILD_SECONDS,
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(f"`{shown}` did not end within {_BUILD_SECONDS} s.") from None
-    except OSError as error:
-        raise InputError(f"cannot start `{shown}`: {error.strerror}.") from None
-    if done.returncode:
-        lines = done.stdout[:5_000].decode(errors="replace").splitlines()[:30]
-        said = "".join(f"\n  {''.join(filter(str.isprintable, line.expandtabs()))}" for line in lines)
-        raise InputError(f"`{shown}` failed with status {done.returncode}.{said}")
 
 
 def command_algorithm(

@@ -94,8 +94,7 @@ def build_commands(study: Study, folder: Path, labels: set[str]) -> None:
     built = set()
     for code in (entry.code for entry in study.algorithms if entry.label in labels):
         if code and code.kind == "command":
-            from lab.own_code.program import find_program
-            from lab.own_code.protocol import build_program
+            from lab.own_code.program import build_program, find_program
 
             home = sources.home(code, folder)
             if code.build and (code.build, home) not in built:

@@ -8,15 +8,13 @@ also means that the user's main script is never imported again.
 import json
 import os
 import pickle
-import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
+from lab.own_code.child import Child, python_command
 from lab.results.records import Failure, History, Result, Run
 from lab.running.jobs import Job, Setup
 from lab.study.study import RunKey
@@ -25,16 +23,6 @@ _ATTEMPTS_TO_START = 3
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# Our own packages are imported first, from where the parent has them, whatever lies on the path.
-# Ctrl-C is the parent's business; a handler, unlike SIG_IGN, is not passed on to users' programs.
-_BOOTSTRAP = """
-import signal; signal.signal(signal.SIGINT, lambda *_: None)
-import json, sys
-root, path, idle_seconds = json.loads(sys.argv.pop())
-sys.path.insert(0, root); import lab, problems; del sys.path[0]
-sys.path += [entry for entry in path if entry not in sys.path]
-from lab.running.worker import main; main(idle_seconds)
-"""
 
 
 class WorkerProcess:
@@ -42,7 +30,7 @@ class WorkerProcess:
 
     def __init__(self, idle_seconds: float | None = None) -> None:
         self._idle_seconds = idle_seconds  # after which the process leaves, until it is needed again
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Child | None = None
         self._setup: Setup | None = None  # what the process has been told
         self._guard = threading.Lock()
         self._closed = False
@@ -54,13 +42,10 @@ class WorkerProcess:
         with self._guard:
             if self._closed or (self._process and self._process.poll() is None):
                 return
-            path = [str(Path(entry).absolute()) for entry in sys.path]
-            arguments = json.dumps([str(Path(__file__).parents[2]), path, self._idle_seconds])
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-c", _BOOTSTRAP, arguments],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
+            self._process = Child(
+                python_command("lab.running.worker", self._idle_seconds),
                 env={**_ONE_THREAD, **os.environ, "PYTHONHASHSEED": "0"},
+                bufsize=-1,
             )
             self._setup, self._ready = None, False
 
@@ -93,7 +78,7 @@ class WorkerProcess:
     def _converse(self, setup: Setup, job: Job, left: deque[RunKey]) -> Generator[list[Result], None, bool]:
         """Hand over the job, and yield its results. Returns whether the process lived to finish it."""
         process = self._process
-        if process is None or process.stdin is None or process.stdout is None:
+        if process is None:
             return False
         self._overran = False
         timer = None
@@ -131,45 +116,27 @@ class WorkerProcess:
                 timer.cancel()
         return False
 
-    def _overrun(self, process: "subprocess.Popen[bytes]") -> None:
+    def _overrun(self, process: Child) -> None:
         self._overran = True
-        kill_descendants(process.pid)
-        process.kill()
+        process.end()
 
     def _reap(self) -> str:
         with self._guard:
             process, self._process = self._process, None
         if process is None:
             return "closed"
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(timeout=1)  # for its own exit status, if it is on its way out
-        process.kill()
-        status = process.wait()
+        process.status_within(0 if self._closed else 1)  # its own, if it is on its way out
+        process.end()
         for pipe in (process.stdin, process.stdout):
             with suppress(OSError):
-                if pipe:
-                    pipe.close()
+                pipe.close()
+        status = process.returncode
         return f"signal {-status}" if status < 0 else f"exit status {status}"
 
     def close(self) -> None:
         """End the process and whatever it started, now."""
-        with self._guard:
-            self._closed = True
-            process, setup = self._process, self._setup
-        if process and process.poll() is None:
-            if setup and setup.study.codes:
-                kill_descendants(process.pid)
-            process.kill()
+        self._closed = True
         self._reap()
-
-
-def kill_descendants(pid: int) -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        for child in psutil.Process(pid).children(recursive=True):
-            with suppress(psutil.Error):
-                child.kill()
 
 
 def _failure(setup: Setup, key: RunKey, error: str) -> Failure:

@@ -4,15 +4,14 @@ import json
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 from contextlib import suppress
 from typing import IO, Any
 
+from lab.own_code.child import leave, private_input
 from lab.results.records import Result
 from lab.running.jobs import Job, Setup
-from lab.running.process import kill_descendants
 from lab.running.runner import Runner
 
 _SECONDS_BETWEEN_REPORTS = 0.25
@@ -20,8 +19,7 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 
 def main(idle_seconds: float | None) -> None:
     # Users' code may print, or read its input, without touching the two channels.
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    incoming, outgoing = private_input(), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, messages), daemon=True).start()
@@ -32,7 +30,7 @@ def main(idle_seconds: float | None) -> None:
         _send(outgoing, "ready")
         while True:
             _do(messages.get(timeout=idle_seconds), runner, outgoing)
-    _leave()
+    leave(0)
 
 
 def _listen(incoming: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
@@ -40,15 +38,7 @@ def _listen(incoming: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
         while True:
             messages.put(pickle.load(incoming))
     finally:
-        _leave()  # the parent is done, or was killed
-
-
-def _leave() -> None:
-    try:
-        if "lab.own_code.protocol" in sys.modules:
-            kill_descendants(os.getpid())
-    finally:
-        os._exit(0)
+        leave(0)  # the parent is done, or was killed
 
 
 def _do(job: Job, runner: Runner, outgoing: IO[bytes]) -> None:

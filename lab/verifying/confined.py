@@ -2,23 +2,18 @@
 
 import contextlib
 import os
-import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Literal
+from typing import Literal
 
-import psutil
-
-from lab.running.process import kill_descendants
+from lab.own_code.child import Child, Output, leave, private_input
 
 Breach = Literal["time", "memory", "output"]
 _POLL_SECONDS = 0.05
-_TAIL_BYTES = 2000
 
 
 @dataclass(frozen=True)
@@ -38,36 +33,25 @@ class Ending:
 
 
 def run_confined(
-    command: Sequence[str], scratch: Path, limits: Limits, progress: Path | None = None
+    command: Sequence[str], scratch: Path, limits: Limits, progress: Path | None = None, hash_seed: int = 0
 ) -> Ending:
     """Run `command` in `scratch`, and end it with all that it started.
 
     Once the file `progress` exists, it must grow every `limits.step_seconds`.
     """
     disk_limit = _size(scratch) + limits.disk
-    process = subprocess.Popen(
-        command,
-        cwd=scratch,
-        env=_environment(scratch),
-        stdin=subprocess.PIPE,  # never written to: see `end_with_parent`
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        bufsize=0,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
-    assert process.stdout is not None
-    output = _Output(process.stdout)
-    family: set[psutil.Process] = set()
+    environment = _environment(scratch) | {"PYTHONHASHSEED": str(hash_seed)}
     started = progressed = weighed = time.monotonic()
     written = -1
     breach: Breach | None = None
-    try:
-        while breach is None and process.poll() is None:
+    child = Child(command, detached=True, cwd=scratch, env=environment, stderr=subprocess.STDOUT)
+    with child.stdin, child:  # its input is never written to: see `end_with_parent`
+        output = Output(child.stdout)
+        while breach is None and child.poll() is None:
             now = time.monotonic()
             if progress and progress.exists() and progress.stat().st_size != written:
                 written, progressed = progress.stat().st_size, now
-            if _memory(process.pid, family) > limits.memory:
+            if child.memory() > limits.memory:
                 breach = "memory"
             elif now - started > limits.seconds or (written >= 0 and now - progressed > limits.step_seconds):
                 breach = "time"
@@ -77,42 +61,18 @@ def run_confined(
                 weighed = now
                 breach = "output" if _size(scratch) > disk_limit else None
             time.sleep(_POLL_SECONDS)
-    finally:
-        _end(process, family)
-    return Ending(process.returncode, breach, output.finish())
+    return Ending(child.returncode, breach, output.tail())
 
 
 def end_with_parent() -> None:
     """For the confined process to call. If the grader is killed, nobody else would stop an endless loop."""
-    lifeline = os.dup(0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    lifeline = private_input()
 
     def watch() -> None:
-        os.read(lifeline, 1)  # returns when the other end is closed
-        kill_descendants(os.getpid())
-        os._exit(1)
+        os.read(lifeline.fileno(), 1)  # returns when the other end is closed
+        leave(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-class _Output:
-    """Drains a pipe, counting all and keeping the end."""
-
-    def __init__(self, pipe: IO[bytes]) -> None:
-        self.size = 0
-        self._tail = b""
-        self._thread = threading.Thread(target=self._drain, args=(pipe,), daemon=True)
-        self._thread.start()
-
-    def _drain(self, pipe: IO[bytes]) -> None:
-        with pipe:
-            while block := pipe.read(2**16):
-                self.size += len(block)
-                self._tail = (self._tail + block)[-_TAIL_BYTES:]
-
-    def finish(self) -> str:
-        self._thread.join(timeout=1)
-        return self._tail.decode("utf-8", "replace").strip()
 
 
 def _environment(scratch: Path) -> dict[str, str]:
@@ -120,21 +80,7 @@ def _environment(scratch: Path) -> dict[str, str]:
     kept = {name: os.environ[name] for name in ("PATH", "PATHEXT", "SYSTEMROOT") if name in os.environ}
     folders = dict.fromkeys(("HOME", "USERPROFILE", "TMPDIR", "TEMP", "TMP"), str(scratch))
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    return kept | folders | threads | {"LANG": "C.UTF-8", "PYTHONHASHSEED": "0", "MPLBACKEND": "Agg"}
-
-
-def _memory(pid: int, family: set[psutil.Process]) -> int:
-    """Resident memory, not address space, of which Java and LLVM reserve far more than they use."""
-    with contextlib.suppress(psutil.Error):
-        leader = psutil.Process(pid)
-        family.update([leader, *leader.children(recursive=True)])
-    total = 0
-    for member in list(family):
-        try:
-            total += member.memory_info().rss
-        except psutil.Error:
-            family.discard(member)
-    return total
+    return kept | folders | threads | {"LANG": "C.UTF-8", "MPLBACKEND": "Agg"}
 
 
 def _size(folder: Path) -> int:
@@ -144,16 +90,3 @@ def _size(folder: Path) -> int:
             with contextlib.suppress(OSError):
                 total += Path(place, name).lstat().st_size
     return total
-
-
-def _end(process: subprocess.Popen[bytes], family: set[psutil.Process]) -> None:
-    if sys.platform != "win32":
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    for member in family:  # those that left the group, and all of them on Windows
-        with contextlib.suppress(psutil.Error):
-            member.kill()
-    process.kill()
-    process.wait()
-    assert process.stdin is not None
-    process.stdin.close()

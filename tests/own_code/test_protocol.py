@@ -10,8 +10,8 @@ import pytest
 
 from lab.core.run import run
 from lab.own_code import pipes, program
-from lab.own_code.program import ProgramError
-from lab.own_code.protocol import build_program, command_algorithm
+from lab.own_code.program import ProgramError, build_program
+from lab.own_code.protocol import command_algorithm
 from problems import InputError, Problem
 
 OPENING = """
