@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
+from report.figures.content import Figure
+from report.figures.plan import plan_figures
 from report.findings import find
 from report.latex import escape
 from report.model import AlgorithmInfo, Experiment
@@ -18,7 +20,7 @@ from report.tables import make_tables
 from report.templating import Format, environment, render
 
 if TYPE_CHECKING:
-    from report.figures.axes import Figure
+    from report.figures.drawing.rendering import Picture
 
 _NUMBERED = re.compile(r'<span class="number" data-label="((tab|fig|sec|app):[^"]*)"></span>')
 _REFERENCE = re.compile(r'<a class="ref" href="#([^"]*)"></a>')
@@ -33,14 +35,18 @@ class Documents:
         self.findings = find(study, self.statistics)
 
     @cached_property
-    def figures(self) -> dict[str, "Figure"]:
-        from report.figures import draw_figures
+    def figures(self) -> dict[str, Figure]:
+        return plan_figures(self.study, self.statistics)
 
-        return draw_figures(self.study, self.statistics)
+    @cached_property
+    def pictures(self) -> dict[str, "Picture"]:
+        from report.figures.drawing import rendering  # loads Matplotlib
+
+        return rendering.render(self.figures.values())
 
     @cached_property
     def svgs(self) -> dict[str, str]:
-        return {name: figure.canvas.to_svg() for name, figure in self.figures.items()}
+        return {name: picture.svg for name, picture in self.pictures.items()}
 
     @property
     def restyles_tables(self) -> bool:

@@ -170,8 +170,3 @@ class Experiment:
 
     def optimum(self, instance: InstanceKey) -> float | None:
         return self.problem[instance.problem].optima.get(instance.dimension)
-
-
-Study = Experiment
-Instance = InstanceKey
-History = Curves

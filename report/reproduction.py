@@ -48,19 +48,8 @@ def _table(section: Section, number: Any, figure: Any) -> tuple[list[list[str]],
     """The heading and the rows, and the reasons that they refer to by number."""
     notes = list(dict.fromkeys(row["reason"] for row in section["rows"] if row["reason"]))
     has_errors = "position_errors" in section["rows"][0]
-    rows = [
-        [
-            "Source",
-            "Algorithm",
-            "Problem",
-            "D",
-            "Setting",
-            "Published",
-            "Ours",
-            *["Error"] * has_errors,
-            "Verdict",
-        ]
-    ]
+    headings = ("Source", "Algorithm", "Problem", "D", "Setting", "Published", "Ours")
+    rows = [[*headings, *["Error"] * has_errors, "Verdict"]]
     for row in section["rows"]:
         names = [str(row[key]) for key in ("source", "algorithm", "problem", "dimension", "setting")]
         errors = [number(row["position_errors"]["rms"])] if has_errors else []

@@ -60,7 +60,7 @@ def write(
         files |= {
             f"restyled-tables/{n}": tex.encode() for n, tex in documents.table_files(restyled=True).items()
         }
-    files |= {f"figures/{name}.pdf": figure.canvas.to_pdf() for name, figure in documents.figures.items()}
+    files |= {f"figures/{name}.pdf": picture.pdf for name, picture in documents.pictures.items()}
     sources = _own_files(folder) | files | {ANALYSIS: own_text.encode()}
 
     written = Written([folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)])

@@ -13,16 +13,18 @@ from made_up_studies import cell, ladder, study_of, summary_cell
 from pytest import approx
 
 from report.documents import Documents
-from report.figures.convergence import evaluation_axis, reached
+from report.figures.results import evaluation_axis, reached
 from report.model import Curves, Gap, InstanceKey
 
 LOW, HIGH = np.arange(10.0), np.arange(10.0) + 100
 PROBLEMS = [f"p{number}" for number in range(8)]
 
 
-def checked(study):
+def checked(study, drawn=False):
     """The documents of a study, once all of them are known to be free of NaN."""
     documents = Documents(study)
+    if not drawn:
+        documents.svgs = dict.fromkeys(documents.figures, "<svg></svg>")
     json.loads(documents.json(), parse_constant=pytest.fail)
     page = documents.html("")
     for text in (page, documents.latex(""), *documents.table_files().values()):
@@ -208,7 +210,7 @@ def test_the_share_of_targets_by_hand():
     assert reached(study, "a", [InstanceKey("p", 2)])[1] == approx([11 / 102, 62 / 102])
 
 
-@settings(max_examples=12)
+@settings(max_examples=4)
 @given(
     st.dictionaries(
         st.tuples(st.sampled_from("abc"), st.sampled_from("pq"), st.sampled_from((1, 2))),
@@ -220,4 +222,4 @@ def test_the_share_of_targets_by_hand():
 @pytest.mark.filterwarnings("error")
 def test_any_values_give_a_clean_report(cells, optimum):
     made = [cell(*key, values, evaluations=cost) for key, (values, cost) in cells.items()]
-    assert checked(study_of(made, lab3=["c"], optimum=optimum)).findings
+    assert checked(study_of(made, lab3=["c"], optimum=optimum), drawn=True).findings

@@ -1,14 +1,13 @@
 import html
 import math
 import re
-from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from report import colours, own_text
-from report.figures.canvas import Canvas
+from report import own_text
+from report.figures import colours
 from report.html import mathml, to_html
 from report.latex import escape, unprintable
 from report.names import shortened
@@ -57,14 +56,6 @@ def test_only_what_the_fonts_lack_becomes_a_code_point():
     assert unprintable("Žluťoučký Łąka Nguyễn Ωμέγα Їжак 王") == ["王"]
     assert "[U+738B]" in escape("王")
     assert escape("e\u0301") == escape("é") == r"\'{e}"
-
-
-@given(st.text())
-def test_any_label_gives_well_formed_figures(text):
-    canvas = Canvas(100, 20)
-    canvas.text(0, 10, text)
-    assert ElementTree.fromstring(canvas.to_svg())[0].tag.endswith("text")
-    assert canvas.to_pdf() == canvas.to_pdf()
 
 
 def test_shortened_names_fit_and_differ():

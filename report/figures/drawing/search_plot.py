@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from report.colours import PALETTE
+from report.figures.colours import PALETTE
 
 Array = NDArray[Any]
 
@@ -48,17 +48,8 @@ def write_still(search: Search, paths: Sequence[Path]) -> None:
     if is_short:
         axes.plot(*places.T, color=_RED, linewidth=0.6, alpha=0.7, label="path")
     size = 22 if is_short else 9 if len(places) < 3000 else 3
-    dots = axes.scatter(
-        places[:, 0],
-        places[:, 1],
-        c=shown + 1,
-        s=size,
-        cmap="viridis",
-        linewidths=0,
-        zorder=3,
-        clip_on=False,
-        rasterized=not is_short,
-    )
+    style: dict[str, Any] = {"linewidths": 0, "zorder": 3, "clip_on": False, "rasterized": not is_short}
+    dots = axes.scatter(places[:, 0], places[:, 1], size, shown + 1, cmap="viridis", **style)
     figure.colorbar(dots, ax=axes, label="evaluation")
     best = _best(search, len(search.points))
     _mark_best(axes).set_offsets(_places(search, search.points[[best]], search.values[[best]]))
@@ -151,14 +142,8 @@ def _best(search: Search, evaluations: int) -> int:
 
 
 def _mark_best(axes: Axes) -> Any:
-    style: dict[str, Any] = {
-        "marker": "*",
-        "s": 150,
-        "color": _YELLOW,
-        "edgecolors": "black",
-        "linewidths": 0.7,
-    }
-    return axes.scatter([], [], zorder=6, clip_on=False, label="best found", **style)
+    style: dict[str, Any] = {"marker": "*", "color": _YELLOW, "edgecolors": "black", "linewidths": 0.7}
+    return axes.scatter([], [], s=150, zorder=6, clip_on=False, label="best found", **style)
 
 
 def _caption(axes: Axes, search: Search, status: str) -> Any:

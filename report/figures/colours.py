@@ -1,6 +1,6 @@
 """One look for each algorithm, the same in every figure."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # Okabe and Ito's palette for colour-blind readers, less its yellow, then three of Paul Tol's "muted".
 PALETTE = (
@@ -9,13 +9,22 @@ PALETTE = (
 )  # fmt: skip
 # Dashes and markers tell the curves apart in grey print, and where the palette starts again.
 DASHES = ((), (4.0, 1.5), (1.0, 1.3), (5.0, 1.3, 1.0, 1.3))
-MARKERS = ("circle", "square", "up", "diamond", "down", "left", "right")
+MARKERS = ("o", "s", "^", "d", "v", "<", ">")
 
 
 class Style(NamedTuple):
     colour: str
     dash: tuple[float, ...]
     marker: str
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """As Matplotlib's lines take it."""
+        return {
+            "color": self.colour,
+            "linestyle": (0, self.dash) if self.dash else "-",
+            "marker": self.marker,
+        }
 
 
 def style(index: int) -> Style:

@@ -1,0 +1,1 @@
+"""Drawing the content of figures with Matplotlib."""

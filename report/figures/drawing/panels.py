@@ -1,0 +1,136 @@
+"""Grids of panels: curves, and box plots."""
+
+import math
+import re
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from report.figures.colours import Style, tint
+from report.figures.content import (
+    COLUMNS,
+    FRAME,
+    TALLEST,
+    BoxGrid,
+    BoxPanel,
+    CurveGrid,
+    CurvePanel,
+    Scale,
+    row_pitch,
+)
+from report.figures.drawing.sheet import GREY, WIDTH, Sheet, fitted, new_sheet, short_names, text_width
+from report.model import Floats
+from report.numbers import FROM_SCRIPTS, SUPERSCRIPTS, power_of_ten, trimmed
+
+
+def draw_curves(grid: CurveGrid) -> Sheet:
+    panels, key, x_name = grid
+    names = short_names([series.name for series in key])
+    widths = [text_width(name) + 30 for name in names]
+    per_row = len(key) if sum(widths) < WIDTH else int(WIDTH / max(widths))
+    top, columns = 11 * math.ceil(len(key) / per_row) + 4, min(COLUMNS, len(panels))
+    rows = math.ceil(len(panels) / columns)
+    width, height = WIDTH / columns, min((TALLEST - 10 - top) / rows, 90 + 150 / columns)
+    sheet = new_sheet(top + rows * height + 10)
+    handles = [Line2D([], [], **series.style.line) for series in key]
+    legend = sheet.legend(handles, ["name"] * len(key), loc="upper center", ncols=per_row)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)  # given as a label, a name that starts with _ would be left out
+    sheet.text(0.5, 3 / sheet.bbox.height, x_name, ha="center", size=7.5, color=GREY)
+    ticks = [_ticks(panel.up) for panel in panels]
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, columns)
+        margin = max(26, *(_widest(each) + 5 for each in ticks[column::columns]))
+        axes = _panel(sheet, panel, column * width + margin, top + row * height, width - margin - 5, height)
+        axes.set_ylim(*panel.up[:2])
+        _set_ticks(axes.yaxis, ticks[index])
+        for series, x, y in panel.curves:
+            x, (low, line, high), style = panel.across.place(x), panel.up.place(y), series.style
+            if (low < high).any():
+                axes.fill_between(x, low, high, color=style.colour, alpha=0.15, linewidth=0)
+            axes.add_artist(Line2D(x, line, markevery=[-1], clip_on=False, zorder=3, **style.line))
+    return sheet
+
+
+def draw_boxes(grid: BoxGrid) -> Sheet:
+    panels, rows = grid
+    names = short_names([series.name for series in rows])
+    pitch, columns = row_pitch(len(rows)), min(COLUMNS, len(panels))
+    margin = max(map(text_width, names)) + 6
+    width, height = (WIDTH - margin + 8) / columns, pitch * len(rows) + FRAME
+    sheet = new_sheet(math.ceil(len(panels) / columns) * height)
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, columns)
+        axes = _panel(sheet, panel, margin + column * width, row * height, width - 12, height)
+        axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])
+        stripes = np.arange(0, len(rows), 2)  # they lead the eye from a name to its boxes
+        axes.hlines(stripes, *panel.across[:2], "#F5F5F5", linewidth=pitch, zorder=0)
+        for y, (series, box) in enumerate(zip(rows, panel.boxes, strict=True)):
+            if column == 0:
+                left = panel.across.low - 4 / (width - 12) / panel.across.share(1)
+                axes.text(left, y, names[y], size=min(7, pitch), ha="right", va="center_baseline")
+            if box:
+                _box(axes, panel.across.place(box.values), panel.across.place(box.quartiles), y, series.style)
+    return sheet
+
+
+def _box(axes: Axes, x: Floats, quartiles: Floats, y: float, style: Style) -> None:
+    low, median, high = quartiles
+    inside = (x >= low - 1.5 * (high - low)) & (x <= high + 1.5 * (high - low))
+    first, last, top, bottom = x[inside].min(initial=low), x[inside].max(initial=high), y - 0.33, y + 0.33
+    outline = (first, low, low, high, high, last, high, high, low, low)
+    heights = (y, y, top, top, y, y, y, bottom, bottom, y)
+    axes.fill(outline, heights, facecolor=tint(style.colour, 0.35), edgecolor=style.colour, joinstyle="round")
+    axes.add_artist(Line2D((median, median), (top, bottom), color=style.colour, linewidth=1.4))
+    if len(beyond := np.unique(x[~inside])):
+        dots = Line2D(beyond, [y] * len(beyond), color=style.colour, linestyle="", marker="o", markersize=1.8)
+        axes.add_artist(dots).set_clip_on(False)
+
+
+def _panel(
+    sheet: Sheet, panel: CurvePanel | BoxPanel, left: float, top: float, width: float, height: float
+) -> Axes:
+    """`height` includes the title and the ticks."""
+    whole = sheet.bbox.height
+    box = left / WIDTH, (whole - top - height + FRAME - 13) / whole, width / WIDTH, (height - FRAME) / whole
+    axes = sheet.add_axes(box, xlim=panel.across[:2], autoscale_on=False)
+    axes.set_title(fitted(panel.title, width - text_width(panel.quantity, 6) - 3, 7.5), loc="left")
+    axes.set_title(panel.quantity, loc="right", size=6, color=GREY)
+    ticks, (low, high, _) = _ticks(panel.across, width), panel.across
+    for at, label in ticks.items():
+        if width * panel.across.share(min(at - low, high - at)) + 5 < text_width(label, 6.5) / 2:
+            ticks[at] = ""  # it would reach the next panel
+    _set_ticks(axes.xaxis, ticks)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)  # or Matplotlib measures every tick, to place a label that is not there
+    return axes
+
+
+def _ticks(scale: Scale, length: float | None = None) -> dict[float, str]:
+    """Round places with their labels. With a `length`, as many as fit side by side."""
+    steps = (1, 2, 3, 4, 5, 10) if scale.log else (1, 2, 2.5, 5, 10)
+    for most in (6, 5, 4, 3, 2) if length else (5,):
+        locator = MaxNLocator(most, steps=steps, integer=scale.log, min_n_ticks=1)
+        places = [float(at) for at in locator.tick_values(*scale[:2]) if scale.low <= at <= scale.high]
+        ticks = {at: power_of_ten(round(at)) if scale.log else trimmed(at, 9) for at in places}
+        if len(ticks) < 2 or _widest(ticks) + 4 < (length or 0) * scale.share(places[1] - places[0]):
+            break
+    return ticks
+
+
+def _set_ticks(axis: Axis, ticks: dict[float, str]) -> None:
+    axis.set_ticks(list(ticks), [_raised(label) for label in ticks.values()], parse_math=True)
+    axis.grid()
+
+
+def _raised(number: str) -> str:
+    """The font's own superscripts are too small to read."""
+    found = re.fullmatch(f"(.+?)([{SUPERSCRIPTS}]+)", number)
+    return rf"$\mathdefault{{{found[1]}^{{{found[2].translate(FROM_SCRIPTS)}}}}}$" if found else number
+
+
+def _widest(ticks: dict[float, str]) -> float:
+    return max((text_width(label, 6.5) for label in ticks.values()), default=0.0)

@@ -1,0 +1,68 @@
+"""What all figures share: their look, their size in points, and text that stays text."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure as Sheet
+from matplotlib.ft2font import FT2Font
+
+from report.names import cut, shortened
+
+WIDTH = 470.0  # of the report's text
+INK, GREY, GRID = "#222222", "#555555", "#E4E4E4"
+LOOK: dict[Any, Any] = {
+    "font.size": 7, "text.color": INK, "text.parse_math": False, "text.hinting": "no_hinting",
+    "axes.edgecolor": GREY, "axes.linewidth": 0.5, "axes.spines.top": False, "axes.spines.right": False,
+    "axes.axisbelow": True, "axes.titley": 1.0, "axes.titlepad": 4, "axes.titlesize": 7.5,
+    "grid.color": GRID, "grid.linewidth": 0.5, "patch.linewidth": 0.6,
+    "lines.linewidth": 1, "lines.markersize": 4.4, "lines.markeredgewidth": 0, "lines.scale_dashes": False,
+    "lines.solid_capstyle": "butt", "legend.frameon": False, "legend.borderpad": 0,
+    "legend.borderaxespad": 0.4, "legend.handlelength": 2.6, "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.2, "pdf.fonttype": 42, "svg.fonttype": "none",
+    **{
+        f"{axis}tick.{name}": value
+        for axis in "xy"
+        for name, value in {"color": GREY, "labelsize": 6.5, "major.size": 0, "major.pad": 3}.items()
+    },
+}  # fmt: skip
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def new_sheet(height: float) -> Sheet:
+    return Sheet(figsize=(WIDTH / 72, height / 72), dpi=72)
+
+
+def fitted(text: str, room: float, size: float = 7.0) -> str:
+    """On one line, and without its middle if it is too wide."""
+    return cut(_UNPRINTABLE.sub(" ", text), room, lambda part: text_width(part, size))
+
+
+def short_names(names: Sequence[str], room: float = 110) -> list[str]:
+    short = shortened(names, room, text_width)
+    return [_UNPRINTABLE.sub(" ", short[name]) for name in names]
+
+
+def text_width(text: str, size: float = 7.0) -> float:
+    return size * sum(map(_advance, printable(text)))
+
+
+def printable(text: str) -> str:
+    """With a code point for each character that the font lacks, as the PDF's text has it."""
+    return "".join(char if _font().get_char_index(ord(char)) else f"[U+{ord(char):04X}]" for char in text)
+
+
+@cache
+def _advance(char: str) -> float:
+    return _font().load_char(ord(char)).linearHoriAdvance / 65536 / 100
+
+
+@cache
+def _font() -> FT2Font:
+    font = FT2Font(str(Path(matplotlib.get_data_path()) / "fonts/ttf/DejaVuSans.ttf"))
+    font.set_size(100, 72)
+    return font
