@@ -3,17 +3,25 @@
 import multiprocessing
 import signal
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import problems
 from lab import algorithms
 from lab.core.run import run, run_seed
 from lab.reproduce.claims import Claim, Experiment, Paper
+from lab.reproduce.papers import PAPERS
+from problems.errors import InputError
+from problems.naming import fold, unknown
 from problems.position_error import PositionErrors
+from report.errors import ReportError
+from report.pdf import HOW_TO_GET_TEX, find_engine
+from report.reproduction import Section, write
 
 REPRODUCED, NOT_REPRODUCIBLE, DIFFERS = "reproduced", "not reproducible", "differs"
+Notice = Callable[[str], None]
 Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterator[Any]]
 
 
@@ -28,10 +36,45 @@ class Comparison(NamedTuple):
             return REPRODUCED
         return NOT_REPRODUCIBLE if self.claim.obstacle else DIFFERS
 
+    def row(self, with_errors: bool) -> dict[str, Any]:
+        claim, errors = self.claim, self.position_errors
+        return {
+            "source": claim.source,
+            **{key: getattr(claim.experiment, key) for key in ("algorithm", "problem", "dimension")},
+            "setting": claim.setting,
+            "published": claim.published,
+            "ours": self.ours,
+            **({"position_errors": errors._asdict()} if with_errors and errors else {}),
+            "rule": claim.rule.text,
+            "verdict": self.verdict,
+            "reason": claim.obstacle if self.verdict == NOT_REPRODUCIBLE else None,
+        }
 
-def runs_of(paper: Paper, asked: int | None) -> int:
-    """A deterministic method is run once, whatever is asked."""
-    return paper.runs if asked is None or paper.runs == 1 else asked
+
+def chosen(names: Sequence[str]) -> list[Paper]:
+    """All papers, if none is named."""
+    for name in names:
+        if fold(name) not in PAPERS:
+            raise unknown("paper", name, PAPERS)
+    return [PAPERS[name] for name in dict.fromkeys(map(fold, names or PAPERS))]
+
+
+def reproduce(paper: Paper, runs: int | None, seed: int, workers: int, notice: Notice) -> Section:
+    runs = paper.runs if runs is None or paper.runs == 1 else runs  # a deterministic method is run once
+    notice(f"Reproducing {paper.name}: {len(paper.claims) * runs:,} runs ...")
+    with worker_pool(min(runs, workers)) as mapper:
+        rows = [compare(claim, runs, seed, mapper).row(paper.shows_position_errors) for claim in paper.claims]
+    return {"paper": paper.name, "title": paper.title, "method": paper.method, "runs": runs, "rows": rows}
+
+
+def typeset(sections: Sequence[Section], folder: Path, seed: int, pdf: bool, notice: Notice) -> None:
+    try:
+        for path in write(sections, folder, seed=seed, pdf=pdf):
+            notice(f"Wrote {path}")
+    except ReportError as error:
+        raise InputError(f"TeX could not build the PDF ({error}); --no-pdf writes only its source.") from None
+    if pdf and find_engine() is None:
+        notice(f"There is no PDF, because TeX was not found. To get one, {HOW_TO_GET_TEX}.")
 
 
 def compare(claim: Claim, runs: int, seed: int, mapper: Mapper = map) -> Comparison:
