@@ -1,8 +1,10 @@
 """Imports run only in the directions that docs/engine.md allows."""
 
 import ast
+import graphlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,35 +14,66 @@ from lab.cli.main import COMMANDS
 ROOT = Path(__file__).parent.parent
 # Each may import itself and those before it.
 LAYERS = (
-    "problems", "lab.core", "lab.algorithms", "lab.optimize", "lab.reproduce", "lab.experiment",
-    "lab.grading", "lab.cli", "lab.__main__",
+    "problems", "lab.files", "lab.core", "lab.algorithms", "lab.own_code", "lab.optimize", "lab.reproduce",
+    "lab.study", "lab.results", "lab.running", "lab.importing", "lab.checking", "lab.reporting",
+    "lab.verifying", "lab.assignments", "lab.grading", "lab.cli", "lab.__main__",
 )  # fmt: skip
+WITHOUT_REPORT = LAYERS[: LAYERS.index("lab.algorithms") + 1]
+MOST_FILES = 16
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in ("lab", "problems", "report")
+    for path in (ROOT / package).rglob("*.py")
+    if (path.parent / "__init__.py").exists()  # the others are templates of students' files
+}
 
 
 def layer_of(module):
     return next((layer for layer in (*LAYERS, "report") if f"{module}.".startswith(f"{layer}.")), None)
 
 
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imported_by(module):
+    """Our modules that it imports, at its top or later."""
+    for node in ast.walk(ast.parse(SOURCES[module].read_text(encoding="utf-8"))):
+        names = []
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            assert node.level == 0, f"{module} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        for name in names:
+            yield from [each for each in (name, name.rpartition(".")[0]) if each in SOURCES][:1]
+
+
+def test_every_module_has_a_layer():
+    assert [module for module in SOURCES if layer_of(module) is None] == ["lab"]
 
 
 @pytest.mark.parametrize("layer", [*LAYERS, "report"])
 def test_imports_run_one_way(layer):
-    place = ROOT.joinpath(*layer.split("."))
-    paths = list(place.rglob("*.py")) if place.is_dir() else [place.with_suffix(".py")]
     allowed = {"report"} if layer == "report" else set(LAYERS[: LAYERS.index(layer) + 1])
-    allowed |= {"report"} if layer == "lab.cli" else set()
-    used = {(path.name, module) for path in paths for module in imported_by(path)}
+    allowed |= set() if layer in WITHOUT_REPORT else {"report"}
+    allowed |= {None} if layer.startswith("lab.") else set()  # `lab` itself, for its version
+    used = {
+        (module, other) for module in SOURCES if layer_of(module) == layer for other in imported_by(module)
+    }
     assert used
-    assert not [(name, module) for name, module in used if layer_of(module) not in (None, *allowed)]
-    if layer in ("problems", "report"):
-        assert not [(name, module) for name, module in used if module.partition(".")[0] == "lab"]
+    assert not [(module, other) for module, other in used if layer_of(other) not in allowed]
+
+
+def test_imports_make_no_cycle():
+    # The two packages' own files load their public names on first use, and so depend on nothing.
+    graph = {
+        module: set(imported_by(module)) - {module} for module in SOURCES if module not in ("lab", "problems")
+    }
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
+
+
+def test_no_folder_grows_large():
+    sizes = Counter(path.parent for path in SOURCES.values() if path.name != "__init__.py")
+    assert not {
+        folder.relative_to(ROOT).as_posix(): size for folder, size in sizes.items() if size > MOST_FILES
+    }
 
 
 def test_help_loads_nothing_heavy():

@@ -60,8 +60,9 @@ def clean(text: str) -> str:
 
 
 def _text_sheet(path: Path, data: bytes, settings: Settings, notices: list[str]) -> Sheet:
-    text, encoding, guessed = decode(data, str(path), settings.encoding)
-    if guessed:
+    decoded = decode(data, str(path), settings.encoding)
+    text = decoded.text
+    if remark := decoded.remark(path):
         # Western text has an accent here and there. Long runs of them, or bits of UTF-8, are something else.
         if found := re.search(r"[^\x00-\x7f]{3}|[ÃÂ][^\x00-\x7f]", text):
             line = text.count("\n", 0, found.start()) + 1
@@ -69,9 +70,7 @@ def _text_sheet(path: Path, data: bytes, settings: Settings, notices: list[str])
                 f"{path}, line {line} is not UTF-8, and its encoding cannot be told for sure. Save the file "
                 "as UTF-8, or name its encoding, as with --encoding cp1251."
             )
-        notices.append(
-            f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, add --encoding."
-        )
+        notices.append(f"{remark} --encoding names another.")
     lines = ["" if _DECORATION.fullmatch(line) else line for line in text.split("\n")]
     lines = [_without_list_marks(line) for line in lines]
     if declared := re.fullmatch(r'"?sep=(.)"?[ ,;]*', lines[0], re.IGNORECASE):
