@@ -1,5 +1,5 @@
 """Tables in, documents out: statistics, figures, LaTeX and HTML.
 
-`report.model` describes the input, and `report.write` turns it into a report folder.
+`report.model` describes the input, and `report.documents` turns it into text.
 Nothing here is public: use `heurlab report`.
 """

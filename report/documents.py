@@ -60,8 +60,8 @@ class Documents:
             for name, parts in self.tables.items()
         }
 
-    def json(self) -> str:
-        return analysis.to_json(self.study, self.statistics, [finding.text for finding in self.findings])
+    def record(self) -> dict[str, object]:
+        return analysis.as_record(self.study, self.statistics, [finding.text for finding in self.findings])
 
     def empty_analysis(self) -> str:
         return self._render("tex", "analysis.tex.j2")

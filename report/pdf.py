@@ -17,7 +17,7 @@ HOW_TO_GET_TEX = (
 )
 
 _SAFE = ("-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-file-line-error")
-# No file outside the build folder may be read or written; log lines stay whole.
+# Asks TeX to keep within the build folder. Not every engine obeys, so this is no sandbox.
 _SETTINGS = {"shell_escape": "f", "openin_any": "p", "openout_any": "p", "max_print_line": "2000"}
 _LOCATED = re.compile(r"^(?:error: )?(?:\./)?([^\s:][^:\n]*\.\w+):(\d+): (.+)$", re.M)
 _RERUN = re.compile(r"Rerun to get cross|Table widths have changed")

@@ -1,13 +1,13 @@
 """What `heurlab report` was told, kept in report/settings.json for the next time."""
 
-import json
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lab.files import values
-from lab.files.text import decode, read_bytes
+from lab.files.text import read_noted
+from lab.files.writing import strict_json, write_file
 from lab.results.folder import Results
 from lab.study.study import Side
 from problems.errors import InputError
@@ -47,8 +47,7 @@ class Choices:
     def save(self, folder: Path) -> None:
         path = folder / FILE
         if self != Choices() or path.exists():
-            path.parent.mkdir(exist_ok=True)
-            path.write_text(json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+            write_file(path, strict_json(self))
 
     def updated(
         self,
@@ -83,15 +82,9 @@ class Choices:
         return found
 
 
-def read_edited(path: Path, notice: Notice | None = None) -> str:
+def read_edited(path: Path, notice: Notice = lambda _: None) -> str:
     """A file that someone may have saved with any editor."""
-    decoded = decode(read_bytes(path, limit=_LARGEST_FILE), str(path))
-    if decoded.guessed and notice:
-        notice(
-            f"{path} is not UTF-8, and was read as {decoded.encoding}. If letters look wrong, save "
-            "it as UTF-8."
-        )
-    return decoded.text
+    return read_noted(path, limit=_LARGEST_FILE, notice=notice)
 
 
 def _one_line(text: str) -> str:

@@ -1,18 +1,16 @@
 """From a results folder to the input of the `report` package. No user's code is run."""
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from lab import algorithms
 from lab.reporting.choices import Choices
 from lab.reporting.parameters import describe_parameters
-from lab.results.folder import Results, open_results
+from lab.results.folder import Results
 from lab.results.records import ImportRecord, Run, Summary
 from lab.study.study import AlgorithmEntry, CellKey, ProblemEntry, Side, Study
 from problems import catalog
@@ -25,9 +23,8 @@ from report.numbers import count, listing, plural, trimmed
 DEFAULT_TITLE = "Lab 4: a comparison of metaheuristics"
 
 
-def render_tables(source: Results | str | os.PathLike[str]) -> dict[str, str]:
+def render_tables(results: Results) -> dict[str, str]:
     """The files of report/tables by name, such as "ranks.tex", as they follow from the stored results."""
-    results = source if isinstance(source, Results) else open_results(Path(source))
     return Documents(to_experiment(results, Choices.load(results.folder))).table_files()
 
 

@@ -4,11 +4,12 @@ import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 from pathlib import Path
 
+from lab.files.writing import strict_json, write_file
+from lab.reporting.choices import Notice, read_edited
 from report.documents import Documents
 from report.errors import ReportError
 from report.latex import unprintable
@@ -32,27 +33,21 @@ _NOT_A_SOURCE = re.compile(
 _LARGEST_SOURCE = 50_000_000  # Overleaf's limit for an upload
 
 
-@dataclass
-class Written:
-    paths: list[Path]
-    notices: list[str] = field(default_factory=list)
-
-
 def write(
     study: Experiment,
     folder: Path,
+    notice: Notice,
     *,
-    read_text: Callable[[Path], str],
     pdf: bool = True,
     overrides: Mapping[str, str] | None = None,
-) -> Written:
+) -> list[Path]:
     """Write the whole report. If TeX fails, everything else is written before the ReportError."""
     documents = Documents(study, overrides)
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / ANALYSIS).exists():
         with (folder / ANALYSIS).open("xb") as file:
             file.write(documents.empty_analysis().encode())
-    own_text = unicodedata.normalize("NFC", read_text(folder / ANALYSIS))
+    own_text = unicodedata.normalize("NFC", read_edited(folder / ANALYSIS, notice))
 
     files = {"report.tex": documents.latex(own_text).encode()}
     files |= {f"tables/{name}": tex.encode() for name, tex in documents.table_files().items()}
@@ -63,7 +58,7 @@ def write(
     files |= {f"figures/{name}.pdf": picture.pdf for name, picture in documents.pictures.items()}
     sources = _own_files(folder) | files | {ANALYSIS: own_text.encode()}
 
-    written = Written([folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)])
+    written = [folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)]
     built = failure = None
     with ThreadPoolExecutor(1) as helper:
         # TeX keeps this thread, so that Ctrl-C stops it, and the rest is done meanwhile.
@@ -75,26 +70,24 @@ def write(
         finally:
             if rest.result() and built is None and (folder / PDF).exists():
                 (folder / PDF).replace(folder / OUTDATED)
-                written.notices.append(
-                    f"The earlier PDF no longer matches the report. It is now {folder / OUTDATED}."
-                )
+                notice(f"The earlier PDF no longer matches the report. It is now {folder / OUTDATED}.")
     if failure:
-        _save(folder / LOG, failure.log.encode())
-        raise ReportError(" ".join([_explain(failure, folder, own_text), *written.notices]))
+        write_file(folder / LOG, failure.log.encode())
+        raise ReportError(_explain(failure, folder, own_text))
     if built:
-        _save(folder / PDF, built)
-        written.paths.insert(0, folder / PDF)
+        write_file(folder / PDF, built)
+        written.insert(0, folder / PDF)
         for leftover in (OUTDATED, LOG):
             (folder / leftover).unlink(missing_ok=True)
         names = [study.title, study.author, own_text, *study.algorithm, *study.problem]
         if lacking := unprintable("".join(names)):
-            written.notices.append(
+            notice(
                 f"TeX's fonts lack {' '.join(lacking[:8])}, so the PDF prints such characters as "
                 "code points, "
                 f"like [U+{ord(lacking[0]):04X}]. report.html shows them as they are."
             )
     elif pdf:
-        written.notices.append(
+        notice(
             f"No TeX was found, so no PDF was built; report.html has the whole report. For the PDF, upload "
             f"{folder / ARCHIVE} to Overleaf, or {HOW_TO_GET_TEX} and run `heurlab report` on the "
             "results folder."
@@ -117,13 +110,16 @@ def _write_files(
     """Everything but the PDF. True if the PDF's sources are not what they were."""
     archive = _zipped(sources)
     files = files | {f"figures/{name}.svg": svg.encode() for name, svg in documents.svgs.items()}
-    files |= {"report.html": documents.html(own_text).encode(), "statistics.json": documents.json().encode()}
+    files |= {
+        "report.html": documents.html(own_text).encode(),
+        "statistics.json": strict_json(documents.record()).encode(),
+    }
     changed = not (folder / ARCHIVE).is_file() or (folder / ARCHIVE).read_bytes() != archive
     for name, path in _listed(folder).items():
         if _GENERATED.fullmatch(name) and name not in files:
             path.unlink()
     for name, content in (files | {ARCHIVE: archive}).items():
-        _save(folder / name, content)
+        write_file(folder / name, content)
     return changed
 
 
@@ -150,20 +146,6 @@ def _zipped(sources: Mapping[str, bytes]) -> bytes:
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, sources[name], zipfile.ZIP_DEFLATED)
     return output.getvalue()
-
-
-def _save(path: Path, content: bytes) -> None:
-    path.parent.mkdir(exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except PermissionError:
-        raise ReportError(
-            f"cannot write {path}. Close any program that has it open, and try again."
-        ) from None
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _explain(error: TexError, folder: Path, own_text: str) -> str:

@@ -1,10 +1,8 @@
 """All the statistics of a study, and their form as JSON."""
 
-import json
-import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -67,9 +65,9 @@ def _short_note(study: Experiment, short: Counter[str]) -> str:
     )
 
 
-def to_json(study: Experiment, statistics: Statistics, findings: Sequence[str]) -> str:
-    """Strict JSON: what is unknown is null, and an infinite value is the string "inf" or "-inf"."""
-    content = {
+def as_record(study: Experiment, statistics: Statistics, findings: Sequence[str]) -> dict[str, object]:
+    """The content of statistics.json."""
+    return {
         "format": 1,
         "alpha": ALPHA,
         "tie_threshold": TIE,
@@ -85,7 +83,6 @@ def to_json(study: Experiment, statistics: Statistics, findings: Sequence[str]) 
             for instance, count in statistics.equal_budgets.items()
         ],
     }
-    return json.dumps(_plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _sample(study: Experiment, cell: CellResults) -> Sample:
@@ -97,13 +94,3 @@ def _sample(study: Experiment, cell: CellResults) -> Sample:
         values = np.maximum(values, optimum)
         averages = [None if average is None else max(average, optimum) for average in averages]
     return Sample(values, study.algorithm[cell.algorithm].deterministic, *averages)
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return _plain(vars(value)) if is_dataclass(value) else value

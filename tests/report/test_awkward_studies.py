@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from made_up_studies import cell, ladder, study_of, summary_cell
 from pytest import approx
 
+from lab.files.writing import strict_json
 from report.documents import Documents
 from report.figures.results import evaluation_axis, reached
 from report.model import Curves, Gap, InstanceKey
@@ -25,7 +26,7 @@ def checked(study, drawn=False):
     documents = Documents(study)
     if not drawn:
         documents.svgs = dict.fromkeys(documents.figures, "<svg></svg>")
-    json.loads(documents.json(), parse_constant=pytest.fail)
+    json.loads(strict_json(documents.record()), parse_constant=pytest.fail)
     page = documents.html("")
     for text in (page, documents.latex(""), *documents.table_files().values()):
         assert not re.search(r"\b(nan|inf|None)\b", text)

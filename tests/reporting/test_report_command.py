@@ -12,9 +12,9 @@ from made_up_studies import ladder
 
 from lab import algorithms
 from lab.cli.main import cli
-from lab.files.text import read_text
 from lab.reporting import data as report_data
 from lab.reporting.choices import Choices
+from lab.reporting.folder import write
 from lab.results.folder import open_results
 from lab.results.imported import Batch, add_imports
 from lab.results.records import Failure, ImportRecord, Run, Summary
@@ -22,7 +22,6 @@ from lab.study.planning import plan
 from lab.study.request import make_request
 from problems import catalog
 from report.documents import Documents
-from report.write import write
 
 
 def heurlab(*arguments):
@@ -110,7 +109,7 @@ def test_choices_are_remembered_and_the_tables_follow_from_them(folder):
     assert "<h1>My lab</h1>" in page
     assert (statistics(folder)["lab3"], statistics(folder)["lab4"]) == (["harmony"], ["de"])
     stored = {path.name: path.read_text(encoding="ascii") for path in (folder / "report/tables").iterdir()}
-    assert report_data.render_tables(folder) == stored
+    assert report_data.render_tables(open_results(folder)) == stored
 
 
 def test_the_order_of_the_rows_changes_no_table(folder):
@@ -203,6 +202,6 @@ def test_all_built_in_maths_becomes_mathml(whole_registry):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_all_built_in_descriptions_compile(whole_registry, tmp_path):
-    write(whole_registry, tmp_path, read_text=lambda path: read_text(path, limit=10_000))
+    write(whole_registry, tmp_path, print)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "[U+" not in (tmp_path / "report.tex").read_text(encoding="ascii")

@@ -6,14 +6,15 @@ import subprocess
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from made_up_studies import ladder
 
+from lab.reporting.folder import write
 from report import pdf
 from report.documents import Documents
 from report.errors import ReportError
-from report.write import write
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")
@@ -24,7 +25,8 @@ NAMES += [f"a long name with the settings prt=0.{number}" for number in range(13
 
 
 def written(study, folder, **options):
-    return write(study, folder, read_text=lambda path: path.read_text(encoding="utf-8"), **options)
+    notices = []
+    return SimpleNamespace(paths=write(study, folder, notices.append, **options), notices=notices)
 
 
 def output(*command, cwd=None):
