@@ -10,7 +10,6 @@ import numpy as np
 
 from problems.definition import Definition, at
 from problems.engine.compiled import call, step
-from problems.engine.maths import TRIGONOMETRIC_RANGE
 from problems.engine.memory import (
     LANES,
     Matrix,
@@ -24,6 +23,7 @@ from problems.engine.memory import (
     vector_from,
 )
 from problems.errors import InputError
+from problems.limits import TRIGONOMETRIC_RANGE
 from problems.problem import Problem
 from problems.suites.registry import DEFINITIONS
 

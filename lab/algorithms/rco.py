@@ -5,7 +5,6 @@ from enum import IntEnum
 from typing import Annotated, NamedTuple
 
 from lab.core.algorithm import Algorithm, Options
-from lab.core.linear import solve
 from lab.core.parameters import Parameter
 from lab.core.task import Task
 from problems.engine.compiled import step
@@ -148,7 +147,39 @@ def barycentre(task: Task, window: Matrix, cost: Vector, oldest: int, level: flo
     x[:] = clip(x / weights, task.lower, task.upper)
 
 
-def _obstacle(problem: Problem, options: Options) -> str | None:
+@step
+def solve(system: Matrix, solution: Vector) -> bool:
+    """Gaussian elimination with partial pivoting, in LAPACK's order but with the same bits everywhere.
+
+    The last column is the right-hand side, and the system is used up.
+    False, with NaN for a solution, if there is no single finite one.
+    """
+    size = len(system)
+    for k in range(size):
+        pivot = k
+        for i in range(k + 1, size):
+            if abs(system[i][k]) > abs(system[pivot][k]):
+                pivot = i
+        for j in range(size + 1):
+            system[k][j], system[pivot][j] = system[pivot][j], system[k][j]
+        if system[k][k] == 0:
+            solution[:] = math.nan
+            return False
+        for i in range(k + 1, size):
+            system[i] = system[i] - system[i][k] * (1 / system[k][k]) * system[k]
+
+    for k in range(size - 1, -1, -1):
+        rest = system[k][size]
+        for j in range(size - 1, k, -1):
+            rest -= system[k][j] * solution[j]
+        solution[k] = rest / system[k][k]
+        if not abs(solution[k]) < math.inf:
+            solution[:] = math.nan
+            return False
+    return True
+
+
+def _refusal(problem: Problem, options: Options) -> str | None:
     if problem.dimension > MAX_DIMENSION:
         return f"rco starts from all 2^D corners of the box, so it takes at most {MAX_DIMENSION} dimensions"
     if options.get("lower_bound") is None and problem.lower_bound is None and options.get("adapt") != 1:
@@ -182,5 +213,5 @@ RCO = Algorithm(
     counters=("singular", "outside"),
     smallest_population=1,
     cost=lambda _, iterations, dimension, p: (1 << min(dimension, MAX_DIMENSION)) + iterations,
-    obstacle=_obstacle,
+    refusal=_refusal,
 )

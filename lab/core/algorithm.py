@@ -23,10 +23,6 @@ BOUNDS = Parameter(
 )
 
 
-def _one_population_an_iteration(population: int, iterations: int, dimension: int, p: Settings) -> int | None:
-    return population * (iterations + 1)
-
-
 @dataclass(frozen=True, eq=False)
 class Algorithm:
     """`search(task, p)` is compiled, with `p` a `settings` tuple; without one it is plain Python.
@@ -47,9 +43,10 @@ class Algorithm:
     deterministic: bool = False
     counters: tuple[str, ...] = ()  # names for what the search tallies
     smallest_population: int = 2
-    cost: Cost = _one_population_an_iteration
+    cost: Cost = lambda population, iterations, *_: population * (iterations + 1)
     conflict: Callable[[int, Settings], str | None] = lambda population, p: None
-    obstacle: Callable[[Problem, Options], str | None] = lambda problem, options: None
+    # Why it cannot run on a problem, if it cannot.
+    refusal: Callable[[Problem, Options], str | None] = lambda problem, options: None
     parameters: tuple[Parameter, ...] = ()
 
     def __post_init__(self) -> None:
@@ -110,10 +107,6 @@ class Algorithm:
             )
         if reason := self.conflict(population, self.native(options, population)):
             raise InputError(f"{self.name}: {reason}.")
-
-    def refusal(self, problem: Problem, options: Options) -> str | None:
-        """Why the algorithm cannot run on this problem, if it cannot."""
-        return self.obstacle(problem, options)
 
     def evaluations(self, population: int, iterations: int, dimension: int, options: Options) -> int | None:
         """What a run of this many iterations costs; an estimate where chance decides it."""

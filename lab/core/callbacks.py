@@ -1,4 +1,4 @@
-"""Calling Python from compiled code. `lab.core.bindings` has the compiled forms."""
+"""Calling Python from compiled code. `lab.core.lowering.bindings` has the compiled forms."""
 
 RAISED = -1
 

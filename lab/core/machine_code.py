@@ -22,7 +22,7 @@ class SharedLayer(NamedTuple):
 @cache
 def shared_layer() -> SharedLayer:
     """Searches call these by address, so they are compiled once rather than once an algorithm."""
-    from lab.core import bindings, generator  # noqa: F401  (they register their bindings)
+    from lab.core.lowering import bindings, generator  # noqa: F401  (they register their bindings)
     from problems.engine.jit import entry
 
     return SharedLayer(entry(refill, _CORE), entry(evaluate_rows, _CORE))

@@ -1,6 +1,6 @@
 """A run's own random numbers. Global random state is never touched.
 
-They are made in bulk (see `lab.core.generator`) and handed out from pools. In compiled code a drawn
+They are made in bulk (see `lab.core.lowering.generator`) and handed out from pools. In compiled code a drawn
 row is a view of its pool, good for the next three draws of its kind: use it at once.
 """
 

@@ -4,7 +4,7 @@ Coefficients are Chebyshev fits (mpmath's `chebyfit`), lowest power first.
 """
 
 import math
-from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from numba import int64
@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 
 from problems.engine.cache import c_function
 from problems.engine.lanes import DOUBLE, WIDTH, Lanes, loop
-from problems.engine.maths import ROOT_RANGE, TRIGONOMETRIC_RANGE
+from problems.limits import ROOT_RANGE, TRIGONOMETRIC_RANGE
 
 # (sin r / r − 1) / r² and (cos r − 1) / r², in r², for |r| ≤ π/2
 _SIN = (
@@ -154,15 +154,16 @@ def _polynomial(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
     return halves[1].fma(x, halves[0])
 
 
-def in_place(function: Callable[[Lanes], Lanes]) -> int:
-    """The address of machine code that applies the function to a padded vector: (address, length)."""
+@cache
+def in_place(name: str) -> int:
+    """The address of machine code that applies this function to a padded vector: (address, length)."""
 
     @intrinsic
     def each_block(_: Any, address: Any, length: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             data = builder.inttoptr(arguments[0], DOUBLE.as_pointer())
             with loop(builder, arguments[1]) as at:
-                function(Lanes.load(builder, data, at, DOUBLE, WIDTH)).store(data, at)
+                globals()[name](Lanes.load(builder, data, at, DOUBLE, WIDTH)).store(data, at)
             return arguments[1]
 
         return int64(int64, int64), emit
@@ -170,5 +171,5 @@ def in_place(function: Callable[[Lanes], Lanes]) -> int:
     def apply(address: int, length: int) -> Any:
         return each_block(address, length)
 
-    apply.__qualname__ = f"apply_{function.__name__}"  # names its place in the disk cache
+    apply.__qualname__ = f"apply_{name}"  # names its place in the disk cache
     return c_function(apply, [int64, int64])

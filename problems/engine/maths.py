@@ -14,7 +14,6 @@ Each function takes numbers or vectors. In compiled code a whole expression beco
 
 import math
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,8 +21,6 @@ import numpy as np
 from problems.engine.compiled import call, step
 from problems.engine.memory import LANES, Vector, address_of, new_vector, padded, vector_from
 
-TRIGONOMETRIC_RANGE = 1e12
-ROOT_RANGE = 1e280
 SCRATCH_LENGTH = 64
 
 
@@ -122,14 +119,9 @@ def _reduce(x: Any, combine: np.ufunc) -> float:
 
 
 def _apply(function: Callable[[Any], Any], x: Any) -> Any:
-    values = vector_from(np.ravel(x))
-    call(_in_place(function.__name__), address_of(values), len(values))
-    return values.reshape(np.shape(x))[()]
-
-
-@cache
-def _in_place(name: str) -> int:
     """Python has no fused multiply-add, so even plain code has the polynomials as machine code."""
-    from problems.engine import elementary
+    from problems.engine.elementary import in_place
 
-    return elementary.in_place(getattr(elementary, name))
+    values = vector_from(np.ravel(x))
+    call(in_place(function.__name__), address_of(values), len(values))
+    return values.reshape(np.shape(x))[()]

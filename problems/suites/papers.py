@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from problems.definition import Definition
-from problems.engine.maths import cos, product, sin, sin_pi_squared, total
+from problems.engine.maths import cos, sin, total
 from problems.engine.memory import Matrix, Vector
-from problems.suites.course import one_to
+from problems.suites.course import griewank, one_to, rastrigin
 
 
 def decimal_targets(dimension: int, decimals: int) -> Vector:
@@ -48,13 +48,11 @@ def planes(x: Vector) -> float:
 
 
 def shifted_rastrigin(x: Vector, constants: Matrix) -> float:
-    z = x - constants[0]
-    return total(z**2 + 20 * sin_pi_squared(z))
+    return rastrigin(x - constants[0])
 
 
 def shifted_griewank(x: Vector, constants: Matrix) -> float:
-    z, inverse_root_i = x - constants[0], constants[1]
-    return total(z**2) / 4000 + (1 - product(cos(z * inverse_root_i)))
+    return griewank(x - constants[0], constants[1:])
 
 
 def sin_sin(x: Vector) -> float:

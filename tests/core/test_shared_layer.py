@@ -6,7 +6,7 @@ from scipy import stats
 
 import problems
 from lab import BudgetSpent, minimize
-from lab.core.linear import solve
+from lab.algorithms.rco import solve
 from lab.core.population import admit, sort_by_cost
 from lab.files.text import decode, from_spreadsheet_safe, spreadsheet_safe
 from problems import InputError

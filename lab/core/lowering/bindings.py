@@ -1,7 +1,4 @@
-"""The compiled forms of those methods of `Task` that check, copy or allocate in plain Python.
-
-This loads Numba, so it is imported only when something is compiled.
-"""
+"""The compiled forms of those methods of `Task` that check, copy or allocate in plain Python."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,4 @@
-"""Random numbers in bulk: eight xoshiro256++ generators (Blackman and Vigna 2021), one a SIMD lane.
-
-This writes machine code, so it is imported only when something is compiled.
-"""
+"""Random numbers in bulk: eight xoshiro256++ generators (Blackman and Vigna 2021), one a SIMD lane."""
 
 import math
 from collections.abc import Callable
