@@ -1,11 +1,12 @@
 """The papers' figures beside ours, as text and typeset."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from report import numbers
-from report.pdf import build_pdf
+from report.pdf import HOW_TO_GET_TEX, build_pdf
 from report.templating import environment, render
 
 Section = dict[str, Any]  # one paper, as `heurlab reproduce --json` prints it
@@ -15,24 +16,18 @@ _NAME = "reproduction"
 def as_text(section: Section) -> str:
     rows, notes = _table(section, lambda value: f"{value:.7g}" if value else "0", str)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows
-    ]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     footnotes = [f"({number}) {note}" for number, note in enumerate(notes, start=1)]
     return "\n".join([section["title"], _method(section), "", *lines, *footnotes, _tally(section), ""])
 
 
-def write(sections: Sequence[Section], folder: Path, *, seed: int, pdf: bool) -> list[Path]:
-    """Write the LaTeX source, and the PDF if it is wanted and there is TeX."""
+def write(sections: Sequence[Section], folder: Path, *, seed: int, pdf: bool) -> list[str]:
+    """Write the LaTeX source, and the PDF if it is wanted and there is TeX. Returns what to tell the user."""
     parts = []
     for section in sections:
-        digits = 7 if section["runs"] == 1 else 3
-        rows, notes = _table(
-            section, lambda value, digits=digits: numbers.trimmed(value, digits), _typeset_figure
-        )
-        parts.append(
-            {**section, "table": rows, "notes": notes, "method": _method(section), "tally": _tally(section)}
-        )
+        number = partial(numbers.trimmed, digits=7 if section["runs"] == 1 else 3)
+        rows, notes = _table(section, number, _typeset_figure)
+        parts.append(dict(section, table=rows, notes=notes, method=_method(section), tally=_tally(section)))
     source = render(environment("tex"), f"{_NAME}.tex.j2", sections=parts, seed=seed).encode()
     files = {f"{_NAME}.tex": source}
     if pdf and (document := build_pdf(files, f"{_NAME}.tex")):
@@ -41,7 +36,8 @@ def write(sections: Sequence[Section], folder: Path, *, seed: int, pdf: bool) ->
     (folder / f"{_NAME}.pdf").unlink(missing_ok=True)  # it would no longer match the source
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    return [folder / name for name in files]
+    lack = f"There is no PDF, because TeX was not found. To get one, {HOW_TO_GET_TEX}."
+    return [f"Wrote {folder / name}" for name in files] + [lack] * (pdf and len(files) == 1)
 
 
 def _table(section: Section, number: Any, figure: Any) -> tuple[list[list[str]], list[str]]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from lab.cli.common import Whole, notice, print_json
+from problems.errors import InputError
 
 
 @click.command("reproduce")
@@ -37,13 +38,17 @@ def command(
     from lab.reproduce import compare
     from lab.running.execution import available_cores
     from report import reproduction
+    from report.errors import ReportError
 
     sections = []
     for paper in compare.chosen(papers):
         sections.append(compare.reproduce(paper, runs, seed, workers or available_cores(), notice))
         if not as_json:
             click.echo(reproduction.as_text(sections[-1]))
-    compare.typeset(sections, out, seed, not no_pdf, notice)
+    try:
+        notice("\n".join(reproduction.write(sections, out, seed=seed, pdf=not no_pdf)))
+    except ReportError as error:
+        raise InputError(f"TeX could not build the PDF ({error}); --no-pdf writes only its source.") from None
     agrees = all(row["verdict"] != compare.DIFFERS for section in sections for row in section["rows"])
     if as_json:
         print_json({"ok": agrees, "seed": seed, "papers": sections})

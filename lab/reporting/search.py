@@ -38,8 +38,8 @@ def plot_search(
         )
     run = trace(method, landscape, options=options, **limits)
     box, ceiling = (landscape.lower, landscape.upper), landscape._ceiling or float("inf")
-    title = f"{method.title} on {landscape.name}"
-    search = search_plot.Search(title, landscape, *box, landscape.minimiser, *run[:4], ceiling)
+    title, tried = f"{method.title} on {landscape.name}", (run.points, run.values, run.iterations)
+    search = search_plot.Search(title, landscape, *box, landscape.minimiser, *tried, run.populations, ceiling)
     out.mkdir(parents=True, exist_ok=True)
     stem = re.sub(r"[^\w-]+", "_", f"{method.name}-{landscape.name}-{landscape.dimension}d")
     paths = [out / f"{stem}.{kind}" for kind in ("png", "pdf", "gif")[: 2 + animate]]

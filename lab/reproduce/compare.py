@@ -5,7 +5,6 @@ import signal
 import statistics
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import problems
@@ -13,12 +12,9 @@ from lab import algorithms
 from lab.core.run import run, run_seed
 from lab.reproduce.claims import Claim, Experiment, Paper
 from lab.reproduce.papers import PAPERS
-from problems.errors import InputError
 from problems.naming import fold, unknown
 from problems.position_error import PositionErrors
-from report.errors import ReportError
-from report.pdf import HOW_TO_GET_TEX, find_engine
-from report.reproduction import Section, write
+from report.reproduction import Section
 
 REPRODUCED, NOT_REPRODUCIBLE, DIFFERS = "reproduced", "not reproducible", "differs"
 Notice = Callable[[str], None]
@@ -65,16 +61,6 @@ def reproduce(paper: Paper, runs: int | None, seed: int, workers: int, notice: N
     with worker_pool(min(runs, workers)) as mapper:
         rows = [compare(claim, runs, seed, mapper).row(paper.shows_position_errors) for claim in paper.claims]
     return {"paper": paper.name, "title": paper.title, "method": paper.method, "runs": runs, "rows": rows}
-
-
-def typeset(sections: Sequence[Section], folder: Path, seed: int, pdf: bool, notice: Notice) -> None:
-    try:
-        for path in write(sections, folder, seed=seed, pdf=pdf):
-            notice(f"Wrote {path}")
-    except ReportError as error:
-        raise InputError(f"TeX could not build the PDF ({error}); --no-pdf writes only its source.") from None
-    if pdf and find_engine() is None:
-        notice(f"There is no PDF, because TeX was not found. To get one, {HOW_TO_GET_TEX}.")
 
 
 def compare(claim: Claim, runs: int, seed: int, mapper: Mapper = map) -> Comparison:

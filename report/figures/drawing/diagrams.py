@@ -33,8 +33,8 @@ def draw_ranking(diagram: RankDiagram) -> Sheet:
     for index, (name, series, rank) in enumerate(zip(names, ranked, ranks, strict=True)):
         y = first_row + pitch * (index if index < half else k - 1 - index)
         end, side = (left, -1) if index < half else (right, 1)
-        line = series.style.line | {"linestyle": "-", "markevery": [0], "clip_on": False, "zorder": 3}
-        axes.plot((rank, rank, end + 10 * side / unit), (0, y, y), **line)
+        (line,) = axes.plot((rank, rank, end + 10 * side / unit), (0, y, y), **series.style.line)
+        line.set(linestyle="-", markevery=[0], clip_on=False, zorder=3)
         text, align = (f"{name}  {fixed(rank)}", "right") if side < 0 else (f"{fixed(rank)}  {name}", "left")
         axes.text(end + 13 * side / unit, y + 2.7, text, size=8, ha=align)
     for row, (first, last) in enumerate(bars):

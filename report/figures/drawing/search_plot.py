@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
@@ -51,10 +52,7 @@ def write_still(search: Search, paths: Sequence[Path]) -> None:
     style: dict[str, Any] = {"linewidths": 0, "zorder": 3, "clip_on": False, "rasterized": not is_short}
     dots = axes.scatter(places[:, 0], places[:, 1], size, shown + 1, cmap="viridis", **style)
     figure.colorbar(dots, ax=axes, label="evaluation")
-    best = _best(search, len(search.points))
-    _mark_best(axes).set_offsets(_places(search, search.points[[best]], search.values[[best]]))
-    _caption(axes, search, f"{len(search.points):,} evaluations, best {search.values[best]:.7g}")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    _finish(figure, axes, search)(len(search.points), "")
     for path in paths:
         figure.savefig(path, dpi=150)
 
@@ -62,35 +60,22 @@ def write_still(search: Search, paths: Sequence[Path]) -> None:
 def write_animation(search: Search, path: Path) -> None:
     """A GIF, with a frame an iteration or, in a long run, evenly spaced ones."""
     figure, axes = _landscape(search)
-    tried = axes.scatter(
-        [], [], s=7, color=_RED, alpha=0.6, linewidths=0, zorder=3, label="tried in this iteration"
-    )
-    members = axes.scatter(
-        [], [], s=30, color=_BLUE, edgecolors="white", zorder=4, clip_on=False, label="population"
-    )
-    star = _mark_best(axes)
-    title = _caption(axes, search, "")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    tried = axes.scatter([], [], 7, _RED, alpha=0.6, linewidths=0, zorder=3, label="tried in this iteration")
+    members = axes.scatter([], [], 30, _BLUE, edgecolors="white", zorder=4, clip_on=False, label="population")
+    show = _finish(figure, axes, search)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     figure.set_layout_engine("none")  # so that nothing jumps between frames
-    title.set_text("")
-    canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
 
     frames, last = [], int(search.iterations[-1])
     for iteration in np.unique(np.linspace(0, last, min(last + 1, _MOST_FRAMES)).round().astype(int)):
         start, end = np.searchsorted(search.iterations, [iteration, iteration + 1])
         population = search.populations[iteration] if search.populations else search.points[start:end]
-        best = _best(search, max(end, 1))
         tried.set_offsets(_places(search, search.points[start:end], search.values[start:end]))
         members.set_offsets(_places(search, population))
-        star.set_offsets(_places(search, search.points[[best]], search.values[[best]]))
-        title.set_text(
-            f"{search.title}\niteration {iteration:,}, {end:,} evaluations, best {search.values[best]:.7g}"
-        )
         canvas.restore_region(background)
-        for artist in (tried, members, star, title):
+        for artist in (tried, members, *show(end, f"iteration {iteration:,}, ")):
             axes.draw_artist(artist)
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     durations = [_FRAME_MILLISECONDS] * (len(frames) - 1) + [_LAST_FRAME_MILLISECONDS]
@@ -102,14 +87,9 @@ def _landscape(search: Search) -> tuple[Figure, Axes]:
     axes = figure.add_subplot(xlabel="$x_1$")
     # A fixed variable still needs some width to be drawn.
     margin = np.where(search.lower == search.upper, 0.5, 0.0)
-    ticks = [
-        np.linspace(*ends, _GRID[len(margin)])
-        for ends in zip(search.lower - margin, search.upper + margin, strict=True)
-    ]
-    grid = np.stack(np.meshgrid(*ticks), axis=-1)
-    heights = search.function(np.clip(grid.reshape(-1, len(ticks)), search.lower, search.upper)).reshape(
-        grid.shape[:-1]
-    )
+    ticks = np.linspace(search.lower - margin, search.upper + margin, _GRID[len(margin)]).T
+    grid = np.clip(np.stack(np.meshgrid(*ticks), axis=-1), search.lower, search.upper)
+    heights = search.function(grid.reshape(-1, len(ticks))).reshape(grid.shape[:-1])
     heights = np.where(np.isfinite(heights) & (heights < search.ceiling), heights, np.nan)
     if len(ticks) == 1:
         axes.plot(ticks[0], heights, color="#505050", linewidth=1)
@@ -137,14 +117,17 @@ def _places(search: Search, points: Array, values: Array | None = None) -> Array
     return np.column_stack((points[:, 0], search.function(points) if values is None else values))
 
 
-def _best(search: Search, evaluations: int) -> int:
-    return int(np.argmin(np.nan_to_num(search.values[:evaluations], nan=np.inf, posinf=np.finfo(float).max)))
+def _finish(figure: Figure, axes: Axes, search: Search) -> Callable[[int, str], list[Artist]]:
+    """Add the key. The function returned marks the best of so many evaluations, and writes the title."""
+    star = axes.scatter([], [], 150, _YELLOW, marker="*", edgecolors="black", linewidths=0.7, zorder=6)
+    star.set(clip_on=False, label="best found")
+    title = axes.set_title(" \n ", fontsize=11, parse_math=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
 
+    def show(end: int, status: str) -> list[Artist]:
+        best = np.argmin(np.nan_to_num(search.values[: max(end, 1)], nan=np.inf, posinf=np.finfo(float).max))
+        star.set_offsets(_places(search, search.points[[best]], search.values[[best]]))
+        title.set_text(f"{search.title}\n{status}{end:,} evaluations, best {search.values[best]:.7g}")
+        return [star, title]
 
-def _mark_best(axes: Axes) -> Any:
-    style: dict[str, Any] = {"marker": "*", "color": _YELLOW, "edgecolors": "black", "linewidths": 0.7}
-    return axes.scatter([], [], s=150, zorder=6, clip_on=False, label="best found", **style)
-
-
-def _caption(axes: Axes, search: Search, status: str) -> Any:
-    return axes.set_title(f"{search.title}\n{status}", fontsize=11, parse_math=False)
+    return show
