@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from lab.cli.common import notice
-from lab.study.settings import SETTINGS, Request
+from lab.study.settings import FILE_KEYS, SETTINGS, Request
 
 
 def _with_settings(function: Any) -> Any:
@@ -14,7 +14,7 @@ def _with_settings(function: Any) -> Any:
     for name, setting in reversed(SETTINGS.items()):
         flag = f"--{name.replace('_', '-')}"
         if setting.flag == "":
-            flag += f"/--no-{name}" if setting.in_file else ""
+            flag += f"/--no-{name}" if name in FILE_KEYS else ""
             function = click.option(flag, is_flag=True, default=None, help=setting.help)(function)
         elif setting.flag:
             default = getattr(Request, name)

@@ -8,7 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lab.files.writing import whole_version
+from lab.results.histories import decode
 from lab.results.manifest import Manifest, read_manifest
 from lab.results.records import Failure, History, ImportRecord, Run, Summary
 from lab.results.summary import summarise
@@ -16,9 +20,7 @@ from lab.results.tables import FAILURES, HISTORIES, RUNS, SUMMARY
 from lab.study.study import RunKey, Side, Study
 
 if TYPE_CHECKING:
-    import numpy as np
     import pandas as pd
-    from numpy.typing import NDArray
 
 UNFINISHED = ".unfinished"  # present while rows are being appended, and after a process died doing so
 
@@ -89,8 +91,6 @@ class Results:
     @cached_property
     def histories(self) -> dict[RunKey, NDArray[np.float64]]:
         """(evaluations, best so far) pairs by (label, problem, dimension, run), for runs that have them."""
-        from lab.results.histories import decode
-
         return {key: decode(row) for key, row in self.history_rows.items()}
 
 

@@ -1,23 +1,20 @@
 """Adding outside results to a folder, whole or not at all."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
+from lab.results.histories import encode, on_checkpoints
 from lab.results.manifest import current_versions
 from lab.results.records import ImportRecord, Run, Summary
 from lab.results.store import Store, locked
 from lab.study.limits import MAX_RUNS
 from lab.study.study import CellKey, RunKey
 from problems.errors import InputError
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -83,11 +80,8 @@ def _add(store: Store, batch: Batch, number: int) -> ImportRecord:
         if summary.key not in summarised:
             summarised[summary.key] = summary
             summaries.append(summary)
-    if batch.histories:
-        from lab.results.histories import encode, on_checkpoints
-
-        for key in (run.key for run in runs if run.key in batch.histories):
-            store.histories[key] = encode(key, on_checkpoints(batch.histories[key]))
+    for key in (run.key for run in runs if run.key in batch.histories):
+        store.histories[key] = encode(key, on_checkpoints(batch.histories[key]))
     labels = tuple(dict.fromkeys([run.algorithm for run in runs] + [row.algorithm for row in summaries]))
     record = replace(
         batch.record,

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from pathlib import Path
 
+from pydantic import TypeAdapter, ValidationError
+
 from lab import __version__
 from lab.files.text import read_text
 from lab.files.writing import strict_json
@@ -58,9 +60,6 @@ def read_manifest(folder: Path) -> Manifest:
             f"{folder} is in results format {version}, and heurlab {__version__} reads format {FORMAT}. "
             "Upgrade heurlab to open it."
         )
-
-    from pydantic import TypeAdapter, ValidationError
-
     try:
         manifest = TypeAdapter(Manifest).validate_python({**content, "study": content})
     except ValidationError as error:

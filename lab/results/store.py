@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
 from lab.files.writing import put, undo, whole_version, write_together
 from lab.results import manifest as manifests
 from lab.results.folder import UNFINISHED, Results, open_results
@@ -27,8 +29,6 @@ _SECONDS_BETWEEN_SYNCS = 10.0  # what a power cut can cost; a killed process los
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Be the only process that writes to `folder`, which is created if need be. May be nested."""
-    from filelock import FileLock, Timeout
-
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # The system drops this lock when its process dies, so it is never left behind.
@@ -101,15 +101,16 @@ class Store:
         finished = [result for result in results if not isinstance(result, Failure)]
         sync = bool(results) and time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS
         # Histories go first: a run counts as done once it has its row in runs.csv.
-        self._append(HISTORIES, [history for _, history in finished], sync)
-        self._append(RUNS, [run for run, _ in finished], sync)
-        self._append(FAILURES, [result for result in results if isinstance(result, Failure)], sync)
+        batches: list[tuple[Layout[Any], list[Any]]] = [
+            (HISTORIES, [history for _, history in finished]),
+            (RUNS, [run for run, _ in finished]),
+            (FAILURES, [result for result in results if isinstance(result, Failure)]),
+        ]
+        for table, rows in batches:
+            if rows:
+                put(self.folder / table.file, "ab", "".join(map(table.line, rows)), sync=sync)
         if sync:
             self._synced = time.monotonic()
-
-    def _append(self, table: Layout[Any], rows: Sequence[Any], sync: bool) -> None:
-        if rows:
-            put(self.folder / table.file, "ab", "".join([table.line(row) for row in rows]), sync=sync)
 
     def save(self, *, finished: bool = True) -> None:
         """Write every file anew, in the study's order. If one cannot be written, none changes.

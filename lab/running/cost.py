@@ -1,8 +1,10 @@
 """Rough costs of runs, for ordering the work, the progress bar and `--dry-run`."""
 
 from collections.abc import Iterable
+from functools import cache
 from statistics import fmean
 
+from lab import algorithms
 from lab.results.records import Run
 from lab.study.study import CellKey, Study
 from problems.errors import InputError
@@ -32,15 +34,12 @@ class CostModel:
             if run.seconds is not None:
                 times.setdefault(run.key.cell, []).append(run.seconds)
         self._measured = {cell: fmean(seconds) for cell, seconds in times.items()}
-        self._evaluations: dict[tuple[str, int], int | None] = {}
+        self._by_iterations = cache(self._count_by_iterations)
 
     def evaluations(self, cell: CellKey) -> int | None:
         """What one run is expected to spend, or None if only running it can tell."""
-        key = (cell.algorithm, cell.dimension)
-        if key not in self._evaluations:
-            counts = (self._study.budget(cell.dimension), self._by_iterations(*key))
-            self._evaluations[key] = min((count for count in counts if count is not None), default=None)
-        return self._evaluations[key]
+        counts = (self._study.budget(cell.dimension), self._by_iterations(cell.algorithm, cell.dimension))
+        return min((count for count in counts if count is not None), default=None)
 
     def is_measured(self, cell: CellKey) -> bool:
         return cell in self._measured
@@ -55,9 +54,7 @@ class CostModel:
             return _A_RUN + evaluations * _A_POINT_IN_USERS_CODE
         return _A_RUN + evaluations * (_A_POINT + _A_COORDINATE * cell.dimension)
 
-    def _by_iterations(self, label: str, dimension: int) -> int | None:
-        from lab import algorithms
-
+    def _count_by_iterations(self, label: str, dimension: int) -> int | None:
         study, entry = self._study, self._study.algorithm(label)
         if entry is None or entry.code or study.iterations is None:
             return None

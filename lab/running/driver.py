@@ -1,5 +1,6 @@
 """Bringing a results folder up to a study: what is stored is kept, and what is missing is run."""
 
+import io
 import itertools
 import time
 import zipfile
@@ -9,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lab.core.run import run_seed
+from lab.files.writing import write_file
 from lab.own_code import sources
 from lab.results import histories
 from lab.results.manifest import Manifest, current_machine, current_versions
@@ -19,7 +21,7 @@ from lab.running.execution import Backend, LocalPool, available_cores, build_com
 from lab.running.jobs import Setup, in_rounds
 from lab.running.progress import Progress, duration
 from lab.study.limits import find_fault
-from lab.study.merging import Stale, find_stale, merge, with_digests
+from lab.study.merging import Stale, find_stale, merge
 from lab.study.planning import Plan, plan
 from lab.study.settings import Request
 from lab.study.study import RunKey, Study
@@ -85,9 +87,7 @@ def _open_backend(workers: int | None, scheduler: str | None, notify: Notify) ->
 
 def _survey(store: Store, planned: Plan, notify: Notify, *, replace_stale: bool) -> Work:
     """Compare the request with what is stored, and announce it. Changes nothing on the disk."""
-    wanted, folder = planned.study, store.folder
-    stored = with_digests(store.manifest.study, planned.earlier_digests)
-    store.manifest = replace(store.manifest, study=stored)
+    stored, wanted, folder = store.manifest.study, planned.study, store.folder
     for label in (label for record in store.manifest.imports for label in record.algorithms):
         if wanted.algorithm(label):
             raise InputError(
@@ -191,12 +191,10 @@ def _carry_out(
 def _archive(store: Store) -> str:
     names = (store.folder / f"replaced-{number}.zip" for number in itertools.count(1))
     path = next(name for name in names if not name.exists())
-    try:
-        with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-            for name in DATA_FILES:
-                if (store.folder / name).exists():
-                    archive.write(store.folder / name, name)
-    except BaseException:
-        path.unlink(missing_ok=True)
-        raise
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for name in DATA_FILES:
+            if (store.folder / name).exists():
+                archive.write(store.folder / name, name)
+    write_file(path, content.getvalue())
     return str(path)

@@ -3,14 +3,13 @@
 import os
 import queue
 import threading
-from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Protocol
 
 from lab.own_code import sources
 from lab.results.records import Result
-from lab.running.jobs import Job, Setup, compile_jobs, run_jobs
+from lab.running.jobs import Setup, compile_jobs, run_jobs
 from lab.running.process import WorkerProcess
 from lab.study.study import RunKey, Study
 
@@ -45,12 +44,13 @@ class LocalPool:
             yield from ([runner.result(key)] for job in jobs for key in job.keys)
             return
         processes = [WorkerProcess() for _ in range(min(self.workers, len(jobs)))]
-        waiting = deque([*(compile_jobs(setup.study, keys) if len(processes) > 1 else ()), *jobs])
+        jobs[:0] = compile_jobs(setup.study, keys) if len(processes) > 1 else ()
+        waiting = iter(jobs)  # a list's iterator hands each job to one thread
         finished: queue.SimpleQueue[list[Result] | BaseException | None] = queue.SimpleQueue()
 
         def serve(process: WorkerProcess) -> None:
             try:
-                for job in _take(waiting):
+                for job in waiting:
                     for batch in process.run(setup, job):
                         finished.put(batch)
             except BaseException as error:
@@ -73,20 +73,12 @@ class LocalPool:
                 else:
                     yield item
         finally:
-            waiting.clear()
+            jobs.clear()
             for process in processes:
                 process.close()
 
     def close(self) -> None:
         """Nothing outlives `results`."""
-
-
-def _take(waiting: deque[Job]) -> Iterator[Job]:
-    while True:
-        try:
-            yield waiting.popleft()
-        except IndexError:
-            return
 
 
 def build_commands(study: Study, folder: Path, labels: set[str]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lab.results.records import Failure, Result
+from lab import algorithms
 from lab.running.cost import CostModel
 from lab.study.study import CellKey, RunKey, Study
 
@@ -26,10 +26,6 @@ class Job:
     keys: Sequence[RunKey] = ()
     watched: bool = False  # report each run's start and end, so that a hang or a crash can be pinned on it
     compile: tuple[str, int | None] | None = None  # an algorithm's label, or a problem and a dimension
-
-
-def key_of(result: Result) -> RunKey:
-    return result.key if isinstance(result, Failure) else result[0].key
 
 
 def in_rounds(study: Study, keys: Sequence[RunKey]) -> list[RunKey]:
@@ -72,8 +68,6 @@ def _costs(study: Study, keys: Sequence[RunKey]) -> dict[tuple[str, str, int], f
 
 def compile_jobs(study: Study, keys: Iterable[RunKey]) -> list[Job]:
     """One job for each built-in algorithm and problem, so that workers fill an empty cache side by side."""
-    from lab import algorithms
-
     families: dict[str, str] = {}
     dimensions: dict[str, int] = {}
     for label, name, dimension in dict.fromkeys(key[:3] for key in keys):

@@ -8,7 +8,6 @@ from typing import Any, Self
 
 from lab.results.records import Failure, Result
 from lab.running.cost import CostModel
-from lab.running.jobs import key_of
 from lab.study.study import RunKey, Study
 
 _SECONDS_BETWEEN_LINES = 10.0
@@ -64,7 +63,8 @@ class Progress:
             return
         self._done += len(results)
         self._failed += sum(isinstance(result, Failure) for result in results)
-        self._spent += sum(self._costs[key_of(result).cell] for result in results)
+        rows = (result if isinstance(result, Failure) else result[0] for result in results)
+        self._spent += sum(self._costs[row.key.cell] for row in rows)
         now = time.monotonic()
         self._first = self._first or (now, self._spent)
         if self._bar:

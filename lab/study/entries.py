@@ -38,7 +38,6 @@ class Resolver:
         self._folder = folder
         self._settings = settings
         self.objects: dict[str, bytes] = {}
-        self.earlier_digests: dict[str, str] = {}
 
     def algorithms(
         self, items: Sequence[Item], overrides: Sequence[Override]
@@ -165,10 +164,9 @@ class Resolver:
         from lab.study.objects import pack
 
         name = given.name if isinstance(given, Problem) else getattr(given, "__name__", type(given).__name__)
-        packed = pack(given, name)
-        self.objects[packed.digest] = packed.pickled
-        self.earlier_digests[packed.format_1_digest] = packed.digest
-        return Code("object", name=name.strip("<>"), digests={"": packed.digest})
+        pickled, digests = pack(given, name)
+        self.objects[digests[""]] = pickled
+        return Code("object", name=name.strip("<>"), digests=digests)
 
     def _command(self, item: Item) -> Code:
         command = values.words("command", item.keys["command"])

@@ -1,7 +1,7 @@
 """Fitting a request into a folder that already holds a study."""
 
 import json
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -9,7 +9,6 @@ from lab.own_code.code import Code
 from lab.study.study import AlgorithmEntry, Cell, CellKey, ProblemEntry, RunKey, Study
 
 T = TypeVar("T")
-Entry = TypeVar("Entry", AlgorithmEntry, ProblemEntry)
 
 # What every run of a folder has in common.
 _SHARED = ("population", "iterations", "evaluations", "evaluations_per_dimension", "seed", "shift")
@@ -21,19 +20,6 @@ class Stale:
 
     keys: list[RunKey]
     reasons: list[str]
-
-
-def with_digests(stored: Study, newer: Mapping[str, str]) -> Study:
-    """The stored study with today's digests for the in-memory code that has not changed since format 1."""
-
-    def renewed(entry: Entry) -> Entry:
-        digest = newer.get(entry.code.digests.get("", "")) if entry.code else None
-        return (
-            replace(entry, code=replace(entry.code, digests={"": digest})) if entry.code and digest else entry
-        )
-
-    algorithms, problems = tuple(map(renewed, stored.algorithms)), tuple(map(renewed, stored.problems))
-    return replace(stored, algorithms=algorithms, problems=problems)
 
 
 def find_stale(stored: Study, done: Collection[RunKey], wanted: Study) -> Stale:
@@ -161,7 +147,7 @@ def _code_change(name: str, old: Code | None, new: Code | None) -> str | None:
             return None
         before, now = (" ".join([*code.build, str(code)]) if code else "built in" for code in (old, new))
         return f"{name} was {before} and is now {now}"
-    files = [
-        file or name for file in old.digests | new.digests if old.digests.get(file) != new.digests.get(file)
-    ]
+    if old.kind == "object":  # any one of its fingerprints will do
+        return None if set(old.digests.values()) & set(new.digests.values()) else f"{name} has changed"
+    files = [file for file in old.digests | new.digests if old.digests.get(file) != new.digests.get(file)]
     return f"{', '.join(files)} has changed" if files else None

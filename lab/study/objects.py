@@ -7,7 +7,7 @@ import io
 import textwrap
 from contextlib import suppress
 from types import CodeType
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 
@@ -17,13 +17,8 @@ _CODE = ("co_code", "co_consts", "co_names", "co_varnames", "co_freevars", "co_a
 _NOT_OF_A_CLASS = ("__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
 
 
-class Packed(NamedTuple):
-    pickled: bytes
-    digest: str
-    format_1_digest: str  # what heurlab 1.0 stored, which changes when the code moves down a line
-
-
-def pack(given: Any, name: str) -> Packed:
+def pack(given: Any, name: str) -> tuple[bytes, dict[str, str]]:
+    """The pickle and its digests. That of format 1 changes when the code moves down a line."""
     try:
         pickled = cloudpickle.dumps(given)
     except Exception as error:
@@ -36,20 +31,20 @@ def pack(given: Any, name: str) -> Packed:
         # A function that can be imported is pickled by its name alone, which would hide an edit.
         imported = source and b"_make_function" not in pickled
         digest = _digest((given, ast.unparse(ast.parse(textwrap.dedent(source))) if imported else ""))
-    return Packed(pickled, digest, first)
+    return pickled, {"": digest, "format 1": first}
 
 
 def _digest(given: object) -> str:
     content = io.BytesIO()
-    _Placeless(content, protocol=5).dump(given)
+    _Placeless(content).dump(given)
     return hashlib.sha256(content.getvalue()).hexdigest()
 
 
 class _Placeless(cloudpickle.Pickler):
     """Pickles what code does, without its file, its line numbers or anything that differs by process."""
 
-    def __init__(self, file: io.BytesIO, protocol: int) -> None:
-        super().__init__(file, protocol)
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file, protocol=5)
         self._classes: set[type] = set()
 
     def persistent_id(self, value: Any) -> object:

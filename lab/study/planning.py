@@ -23,7 +23,6 @@ _STORED_AS_GIVEN = SETTINGS.keys() & {each.name for each in fields(Study)} - {
 class Plan:
     study: Study
     objects: dict[str, bytes]  # code that was given in memory, pickled, by its digest
-    earlier_digests: dict[str, str]  # from the digest that format 1 had for each of them
     notes: list[str]  # what the user should know before the runs start
 
 
@@ -51,7 +50,7 @@ def plan(request: Request, folder: Path) -> Plan:
             f"the study is too large: {fault}. Split it over several folders, or make it smaller."
         )
     notes = [*request.notes, *study.notices, *study.skip_notes, *_problem_notes(study, request.dimensions)]
-    return Plan(study, resolver.objects, resolver.earlier_digests, notes)
+    return Plan(study, resolver.objects, notes)
 
 
 def _cells(

@@ -10,10 +10,9 @@ from lab.files import values
 from lab.files.toml import read_toml
 from lab.study.items import read_item
 from lab.study.presets import PRESETS
-from lab.study.settings import SETTINGS, Request
+from lab.study.settings import FILE_KEYS, SETTINGS, Request
 from problems.errors import InputError
 
-_FILE_KEYS = [name for name, setting in SETTINGS.items() if setting.in_file]
 _BUDGETS = ("evaluations", "evaluations_per_dimension")
 
 
@@ -55,7 +54,7 @@ def _read_file(path: Path, notes: list[str]) -> dict[str, Any]:
         raise InputError(f"{path}: {error}") from None
 
 
-def _checked(given: Mapping[str, Any], base: Path, known: list[str] = _FILE_KEYS) -> dict[str, Any]:
+def _checked(given: Mapping[str, Any], base: Path, known: list[str] = FILE_KEYS) -> dict[str, Any]:
     """One layer of settings, checked and converted."""
     layer = {key: value for key, value in values.table("key", given, known).items() if value is not None}
     if all(key in layer for key in _BUDGETS):
