@@ -28,7 +28,7 @@ _DRAW: dict[type, Callable[..., Sheet]] = {
 _PANELS_A_PROCESS = 30  # fewer are drawn in the time that a helper takes to start
 # Not multiprocessing, whose children run the caller's script again unless it guards against that.
 _HELPER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
-_SPARE = re.compile(r"""(?<=<g) id="[^"]*"|(?<=\.\d\d)\d+|; font-family: '[^']*'| (?=L )|(?<= L) """)
+_SPARE = re.compile(r"""(?<=<g) id="[^"]*"|(?<=\.\d\d)\d+|; font-family: [^;"]*| (?=L )|(?<= L) """)
 
 
 class Picture(NamedTuple):
