@@ -1,13 +1,13 @@
 """The rubric: what is marked, for how many points, and what lateness costs."""
 
-import tomllib
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from lab.files.text import decode, read_bytes, read_text
+from lab.files.text import text_of
+from lab.files.toml import read_toml
 from problems.errors import InputError
 from problems.naming import closest, fold
 from problems.scalars import as_number
@@ -66,18 +66,17 @@ class Rubric(_Section):
 
 
 def read_rubric(path: Path = DEFAULT_RUBRIC) -> Rubric:
-    text, _, guessed = decode(read_bytes(path, limit=2**20), str(path))
-    if guessed or not text.strip():
-        raise InputError(f"{path} is empty or is not UTF-8 text. Save the rubric again as UTF-8.")
-    try:
-        content = _lower_keys(tomllib.loads(text.replace("\u00a0", " ")), path)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+    def refuse(_: str) -> None:  # a title that is misread would not be found in Canvas
+        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.")
+
+    content = _lower_keys(read_toml(path, refuse), path)
+    if not content and not text_of(path).strip():
+        raise InputError(f"{path} is empty. Start from a copy of heurlab's, and edit that.")
     late = content.get("late")
     if isinstance(late, dict) and isinstance(late.get("deadline"), date | datetime):
         late["deadline"] = late["deadline"].isoformat()
     if "criteria" not in content:
-        content["criteria"] = tomllib.loads(read_text(DEFAULT_RUBRIC, limit=2**20))["criteria"]
+        content["criteria"] = read_toml(DEFAULT_RUBRIC, refuse)["criteria"]
     _complete_criteria(content["criteria"], path)
     try:
         rubric = Rubric.model_validate(content)

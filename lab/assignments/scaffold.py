@@ -1,6 +1,5 @@
 """A student's first project: a working search, a problem to check, and a study file."""
 
-from importlib.resources import files
 from pathlib import Path
 
 from problems.errors import InputError
@@ -33,9 +32,7 @@ def find_language(name: str) -> str:
 
 def write_project(folder: Path, language: str) -> list[Path]:
     """Copy a language's files into `folder`, or none of them if one would be overwritten."""
-    templates = [
-        file for file in (files("lab.assignments") / "scaffold_files" / language).iterdir() if file.is_file()
-    ]
+    templates = list(filter(Path.is_file, (Path(__file__).with_name("scaffold_files") / language).iterdir()))
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the project.")
     for template in templates:

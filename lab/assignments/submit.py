@@ -1,8 +1,8 @@
 """The two files that the handout asks for: an archive of sources, study and results, and the report."""
 
+import io
 import os
 import re
-import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
+from lab.files.writing import write_file
 from lab.own_code import sources
-from lab.own_code.code import Code
 from lab.reporting.choices import Choices, Notice
 from lab.reporting.writing import write_report
 from lab.results import manifest
@@ -72,18 +72,13 @@ def _write(results: Results, pdf: Path | None, out: Path, stem: str, included: S
             "the results and the sources are on different drives. Keep them in one folder."
         ) from None
 
-    out.mkdir(parents=True, exist_ok=True)
-    archive, partial = out / f"{stem}.zip", out / f".{stem}.zip.new"
-    try:
-        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as opened:
-            for path in dict.fromkeys(packed):
-                opened.write(path, path.relative_to(root).as_posix())
-        partial.replace(archive)
-    finally:
-        partial.unlink(missing_ok=True)
-    copy = out / f"{stem}.pdf"
-    if pdf and pdf.resolve() != copy.resolve():
-        shutil.copyfile(pdf, copy)
+    archive, copy, content = out / f"{stem}.zip", out / f"{stem}.pdf", io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as opened:
+        for path in dict.fromkeys(packed):
+            opened.write(path, path.relative_to(root).as_posix())
+    write_file(archive, content.getvalue())
+    if pdf:
+        write_file(copy, pdf.read_bytes())
     warnings = list(_warnings(results, own))
     if pdf is None:
         warnings.append(
@@ -94,16 +89,11 @@ def _write(results: Results, pdf: Path | None, out: Path, stem: str, included: S
     return HandIn(archive, copy if pdf else None, [p.relative_to(root).as_posix() for p in own], warnings)
 
 
-def _codes(results: Results) -> Iterator[tuple[str, Code]]:
-    yield from ((entry.label, entry.code) for entry in results.study.algorithms if entry.code)
-    yield from ((entry.name, entry.code) for entry in results.study.problems if entry.code)
-
-
 def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Path]:
     """What the study names, the source files that lie with those, and what the user adds."""
     folder = results.folder.resolve()
     named = [folder / results.study.file] if results.study.file else []
-    for _, code in _codes(results):
+    for code in results.study.codes:
         named += [sources.home(code, folder) / name for name in code.digests if code.kind != "object"]
     files = {path for name in named if (path := Path(os.path.normpath(name))).is_file()}
     projects = {path.parent for path in files}
@@ -162,11 +152,11 @@ def _warnings(results: Results, own: list[Path]) -> Iterator[str]:
         yield "There is no Lab 3 side to compare with. Add it with `heurlab import`, or run ga, de or pso."
     if not any(path.suffix.lower() in SOURCE_SUFFIXES for path in own):
         yield "The archive holds no source code. Add yours with --include PATH."
-    for name, code in _codes(results):
+    for code in results.study.codes:
         if code.kind == "object":
-            yield f"{name} was defined in a script or notebook, so the archive cannot replay its runs."
+            yield f"{code} was defined in a script or notebook, so the archive cannot replay its runs."
         elif changed := sources.changed_files(code, results.folder):
             yield (
-                f"{', '.join(changed)} changed or went missing after {name} was run, so its runs cannot be "
+                f"{', '.join(changed)} changed or went missing after {code} was run, so its runs cannot be "
                 "verified. Run the study again with --replace."
             )

@@ -28,10 +28,6 @@ class Table:
     separator: str
     remarks: list[str] = field(default_factory=list)  # that the encoding was guessed, if it was
 
-    @property
-    def guessed_encoding(self) -> bool:
-        return bool(self.remarks)
-
     def column(self, *names: str) -> int | None:
         """Where the first of these names is, whatever its case and punctuation."""
         keys = [fold(cell) for cell in self.header]

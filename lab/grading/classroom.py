@@ -9,6 +9,7 @@ from typing import Any
 
 from lab.assignments.rubric import DEFAULT_RUBRIC, Rubric, read_rubric
 from lab.files.archives import files_in, unpack
+from lab.files.writing import strict_json, write_file
 from lab.grading.canvas import Roster, read_roster, write_gradebook
 from lab.grading.examination import examine
 from lab.grading.feedback import feedback, overview
@@ -175,7 +176,7 @@ def _flag_resubmitted(grades: list[Grade], marks: dict[str, Marks], record: Path
             each.flags["resubmitted"] = "The files have changed since your marks. Edit the row to clear this."
         else:
             earlier[key] = (row, files)
-    record.write_text(json.dumps(earlier), encoding="utf-8")
+    write_file(record, strict_json(earlier, ascii_only=True))
 
 
 def _loose_ends(grades: list[Grade], course: Course, marks: dict[str, Marks], strays: list[str]) -> list[str]:
@@ -213,12 +214,11 @@ def _write(book: Gradebook, out: Path, roster: Roster | None) -> None:
         for stale in (out / folder).glob(pattern):
             stale.unlink()
     files = {
-        "grades.json": json.dumps(book.to_json(), indent=2, allow_nan=False),
+        "grades.json": strict_json(book.to_json(), indent=2, ascii_only=True),
         "overview.html": overview(book.grades, book.rubric, book.remarks),
     } | {f"feedback/{each.submission.slug}.txt": feedback(each, book.rubric) for each in book.grades}
-    (out / "feedback").mkdir(exist_ok=True)
     for name, text in files.items():
-        (out / name).write_text(text, encoding="utf-8", errors="replace")
+        write_file(out / name, text)
     for each in book.grades:
         write_results(out / "gradescope" / each.submission.slug / "results.json", each, book.rubric)
     write_gradebook(out / "canvas.csv", book.grades, book.rubric, roster)

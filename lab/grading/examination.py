@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from lab import __version__
 from lab.files.archives import files_in
 from lab.files.uploads import lay_out
+from lab.files.writing import write_file
 from lab.grading.evidence import gather, own_files
 from lab.grading.scoring import Examination
 from lab.grading.similarity import fingerprint
@@ -41,8 +42,7 @@ def examine(submission: Submission, root: Path, settings: Settings, cache: Path 
         # A compiler or a library that was missing may be there next time.
         untried = found.verification and any(each.executes is None for each in found.verification.code)
         if stored and not (untried and settings.run_code):
-            stored.parent.mkdir(exist_ok=True)
-            stored.write_bytes(_STORED.dump_json(found))
+            write_file(stored, _STORED.dump_json(found))
     except InputError as error:
         found.error = str(error)
         if not found.digest:

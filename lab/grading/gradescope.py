@@ -16,6 +16,7 @@ from lab.assignments.rubric import Rubric, read_rubric
 from lab.files.archives import files_in
 from lab.files.text import read_text
 from lab.files.uploads import Upload
+from lab.files.writing import strict_json, write_file
 from lab.grading.examination import examine
 from lab.grading.feedback import findings_text
 from lab.grading.lateness import Schedule
@@ -32,25 +33,18 @@ _SCRIPTS = Path(__file__).with_name("autograder")
 _NOT_NEEDED = {"pytest"}
 
 
-def write_results(path: Path, graded: Grade, rubric: Rubric) -> dict[str, Any]:
+def write_results(path: Path, graded: Grade, rubric: Rubric) -> None:
     """Gradescope adds up the tests unless there is a top-level score, which only a complete total gets."""
     tests = [
-        {"name": score.title, "score": score.points, "max_score": score.maximum, "output": score.reason}
-        if score.points is not None
-        else {
-            "name": f"{score.title} (left to the instructor)",
-            "score": 0,
-            "max_score": 0,
-            "output": score.reason,
-        }
+        _test(f"{score.title} (left to the instructor)", 0, 0, score.reason)
+        if score.points is None
+        else _test(score.title, score.points, score.maximum, score.reason)
         for score in graded.scores.values()
     ]
     if graded.penalty:
-        lost = round(graded.earned * graded.penalty / 100, 2)
         account = f"{graded.lateness.account} Less {graded.penalty:g}% of the points above."
-        tests.append({"name": "Lateness", "score": -lost, "max_score": 0, "output": account})
-    checked = "\n".join(findings_text(graded, rubric))
-    tests.append({"name": "What was checked", "score": 0, "max_score": 0, "output": checked})
+        tests.append(_test("Lateness", -round(graded.earned * graded.penalty / 100, 2), 0, account))
+    tests.append(_test("What was checked", 0, 0, "\n".join(findings_text(graded, rubric))))
     content: dict[str, Any] = {"tests": tests, "extra_data": {"complete": not graded.missing}}
     if graded.total is None:
         content["output"] = (
@@ -58,9 +52,11 @@ def write_results(path: Path, graded: Grade, rubric: Rubric) -> dict[str, Any]:
         )
     else:
         content |= {"score": graded.total, "output": f"Total: {graded.total:g} of {graded.maximum:g}."}
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps(content, indent=2, allow_nan=False), encoding="utf-8")
-    return content
+    write_file(path, strict_json(content, indent=2, ascii_only=True))
+
+
+def _test(name: str, score: float, most: float, output: str) -> dict[str, Any]:
+    return {"name": name, "score": score, "max_score": most, "output": output}
 
 
 def autograde(root: Path, rubric_file: Path, settings: Settings) -> Grade:
@@ -71,10 +67,9 @@ def autograde(root: Path, rubric_file: Path, settings: Settings) -> Grade:
     submission = Submission("submission", "submission", uploads=[Upload(root / "submission", "submission")])
     late = _schedule(root / "submission_metadata.json", rubric).lateness(submission)
     results = root / "results" / "results.json"
-    results.parent.mkdir(exist_ok=True)
     # If Gradescope kills us, the student still reads why there is no score.
     stopped = {"score": 0, "output": "The autograder was stopped before it finished. Tell your instructor."}
-    results.write_text(json.dumps(stopped), encoding="utf-8")
+    write_file(results, strict_json(stopped))
     with tempfile.TemporaryDirectory(prefix="heurlab-") as scratch:
         found = examine(submission, Path(scratch).resolve() / "submission", settings)
     graded = grade(submission, found, rubric, late, Marks())

@@ -67,7 +67,7 @@ def extend_marks(path: Path, rubric: Rubric, submissions: Sequence[Submission]) 
             known = {"student": submission.student, "name": submission.name}
             rows.append([known.get(key, "") for key in keys])
     if added or len(rows) > len(table.rows):
-        if table.guessed_encoding:  # were the guess wrong, the comments could not be recovered
+        if table.remarks:  # were the guessed encoding wrong, the comments could not be recovered
             path.with_suffix(".original.csv").write_bytes(path.read_bytes())
         write_table(
             path, [header, *([spreadsheet_safe(cell) for cell in row] for row in rows)], table.separator
