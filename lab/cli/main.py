@@ -12,7 +12,8 @@ from problems.errors import InputError
 from problems.naming import unknown
 
 COMMANDS = (
-    "run", "report", "import", "list", "reproduce", "plot", "new", "check", "submit", "verify", "grade",
+    "run", "report", "import", "export", "list", "reproduce", "plot", "new", "check", "submit", "verify",
+    "grade",
 )  # fmt: skip
 
 

@@ -21,6 +21,9 @@ class Code:
     command: tuple[str, ...] = ()  # run in `folder`
     build: tuple[str, ...] = ()  # run there once, before the command is
     digests: dict[str, str] = field(default_factory=dict)  # by path from `folder`: see `sources.digest`
+    # How the code runs in this folder, which is no part of what code it is.
+    compiled: bool = False  # Python, turned into machine code
+    linked: bool = False  # a program that holds our evaluator, and needs no pipe for its points
 
     def __str__(self) -> str:
         return {"file": f"{self.file}:{self.name}", "command": " ".join(self.command)}.get(

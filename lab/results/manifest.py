@@ -1,11 +1,15 @@
 """`study.json`: the study, the imports, and what they were run with."""
 
+import hashlib
 import json
+import math
 import os
 import platform
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -18,7 +22,7 @@ from lab.study.study import Study
 from problems.errors import InputError
 
 FILE = "study.json"
-FORMAT = 1
+FORMAT = 2
 
 
 class NewerFormatError(InputError):
@@ -34,12 +38,16 @@ class Manifest:
     study: Study = field(default_factory=Study)
     imports: tuple[ImportRecord, ...] = ()
     versions: dict[str, str] = field(default_factory=dict)  # heurlab, python, numpy, numba
-    machine: dict[str, str | int] = field(default_factory=dict)  # system, architecture, processor, cores
+    machine: dict[str, str | int] = field(
+        default_factory=dict
+    )  # system, architecture, processor, cores, maths
+    one_machine: bool = True  # every run was made on `machine`, with these `versions`
+    format: int = FORMAT  # as it was read; what is written is always the newest
 
     def to_json(self) -> str:
         content = asdict(self)
-        content = {"format": FORMAT, **content.pop("study"), **content}
-        return strict_json(content)
+        del content["format"]
+        return strict_json({"format": FORMAT, **content.pop("study"), **content})
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -57,8 +65,8 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(f"{path} has no format number, so heurlab did not write it.")
     if version > FORMAT:
         raise NewerFormatError(
-            f"{folder} is in results format {version}, and heurlab {__version__} reads format {FORMAT}. "
-            "Upgrade heurlab to open it."
+            f"{folder} is in results format {version}, and heurlab {__version__} reads formats "
+            f"up to {FORMAT}. Upgrade heurlab to open it."
         )
     try:
         manifest = TypeAdapter(Manifest).validate_python({**content, "study": content})
@@ -86,7 +94,38 @@ def current_machine() -> dict[str, str | int]:
         "architecture": platform.machine(),
         "processor": _processor(),
         "cores": os.cpu_count() or 1,
+        "maths": _maths(),
     }
+
+
+def made_here(manifest: Manifest) -> bool:
+    """Whether all the folder's runs were made where a user's code rounds as it does on this machine."""
+    ours = current_machine() | current_versions()
+    theirs = {"maths": ours["maths"]} | manifest.machine | manifest.versions  # format 1 has no maths
+    compared = ("system", "architecture", "processor", "maths", "python", "numpy")
+    return manifest.one_machine and all(theirs.get(name) == ours[name] for name in compared)
+
+
+@cache
+def _maths() -> str:
+    """A fingerprint of the functions whose last bits differ between libraries and processors."""
+    import numpy as np
+
+    x = (np.arange(1, 4097) * 2654435761 % 2**32 + 1) / 2**26  # exact, and spread over (0, 64]
+    parts: list[Any] = [
+        [function(each) for each in x.tolist()] for function in (math.sin, math.cos, math.exp, math.log)
+    ]
+    parts += [
+        [math.pow(each, 0.1) for each in x.tolist()],
+        np.sin(x),
+        np.cos(x),
+        np.exp(x),
+        np.log(x),
+        np.power(x, 0.1),
+    ]
+    rows = (x / 3).reshape(128, 32)[:, :30]
+    parts += [[np.dot(row, row) for row in rows], rows.sum(axis=1)]
+    return hashlib.sha256(np.concatenate(parts).astype("<f8").tobytes()).hexdigest()[:16]
 
 
 def _processor() -> str:

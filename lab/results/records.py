@@ -1,4 +1,4 @@
-"""The records of a results folder, other than the study itself. Field names are part of format 1."""
+"""The records of a results folder, other than the study itself. Field names are part of the format."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

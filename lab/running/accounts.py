@@ -18,13 +18,17 @@ def count(number: int, noun: str) -> str:
 
 
 def opening(study: Study, notes: Sequence[str]) -> str:
-    limits = [f"population {study.population:,}"]
+    sizes = sorted({study.population_of(entry.label) for entry in study.algorithms})
+    limits = [f"population {sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)]
+    settings = sum(entry.swept is not None for entry in study.algorithms)
+    names = {entry.swept.of if entry.swept else entry.label for entry in study.algorithms}
+    algorithms = count(len(names), "algorithm") + f" with {count(settings, 'swept setting')}" * bool(settings)
     if study.iterations is not None:
         limits.append(count(study.iterations, "iteration"))
     if study.budget(1) is not None:
         limits.append(f"{study.budget(1):,}{' × D' if study.evaluations_per_dimension else ''} evaluations")
     return (
-        f"{count(study.total_runs, 'run')}: {count(len(study.algorithms), 'algorithm')} on "
+        f"{count(study.total_runs, 'run')}: {algorithms} on "
         f"{count(len(study.problems), 'problem')} at D = {', '.join(map(str, study.dimensions))}; "
         f"{', '.join(limits)}."
     ) + "".join(f"\nNote: {note}" for note in notes)

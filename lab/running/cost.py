@@ -49,7 +49,7 @@ class CostModel:
         if cell in self._measured:
             return _A_RUN + self._measured[cell]
         study = self._study
-        evaluations = self.evaluations(cell) or study.population * (study.iterations or 1)
+        evaluations = self.evaluations(cell) or study.population_of(cell.algorithm) * (study.iterations or 1)
         if not study.is_built_in(cell.algorithm, cell.problem):
             return _A_RUN + evaluations * _A_POINT_IN_USERS_CODE
         return _A_RUN + evaluations * (_A_POINT + _A_COORDINATE * cell.dimension)
@@ -63,4 +63,4 @@ class CostModel:
             options = algorithm.options(entry.options)
         except InputError:
             return None  # a stored study can say anything; its runs will fail with the reason
-        return algorithm.evaluations(study.population, study.iterations, dimension, options)
+        return algorithm.evaluations(study.population_of(label), study.iterations, dimension, options)

@@ -13,7 +13,7 @@ from lab.core.run import run_seed
 from lab.files.writing import write_file
 from lab.own_code import sources
 from lab.results import histories
-from lab.results.manifest import Manifest, current_machine, current_versions
+from lab.results.manifest import current_machine, current_versions, made_here
 from lab.results.records import Failure, Result
 from lab.results.store import DATA_FILES, Store, locked
 from lab.running.accounts import count, estimate, opening
@@ -21,7 +21,7 @@ from lab.running.execution import Backend, LocalPool, available_cores, build_com
 from lab.running.jobs import Setup, in_rounds
 from lab.running.progress import Progress, duration
 from lab.study.limits import find_fault
-from lab.study.merging import Stale, find_stale, merge
+from lab.study.merging import Stale, as_it_ran, find_stale, merge
 from lab.study.planning import Plan, plan
 from lab.study.settings import Request
 from lab.study.study import RunKey, Study
@@ -36,6 +36,7 @@ _SECONDS_BETWEEN_WRITES = 0.1
 class Work:
     """What a request means for a folder."""
 
+    wanted: Study  # the request, as it is to run in this folder
     study: Study  # the folder's, with the request merged in
     missing: list[RunKey]  # of the request
     stale: Stale
@@ -102,6 +103,7 @@ def _survey(store: Store, planned: Plan, notify: Notify, *, replace_stale: bool)
             "Use another folder with --out, or add --replace to set those runs aside and make new ones."
         )
     kept = set(done).difference(stale.keys)
+    wanted, slowed = as_it_ran(stored, kept, wanted)
     failed = _failures_to_keep(store, kept, wanted)
     study = merge(stored, kept | failed, wanted)
     if fault := find_fault(study):
@@ -110,6 +112,11 @@ def _survey(store: Store, planned: Plan, notify: Notify, *, replace_stale: bool)
     damaged = {key for key in asked if key in kept and not _is_intact(store, key)}
     missing = [key for key in asked if key not in kept or key in damaged]
     notes = list(planned.notes)
+    if slowed:
+        notes.append(
+            f"{', '.join(slowed)} ran as plain Python in {folder}, and its new runs do so too. "
+            "To run it compiled, use another folder with --out."
+        )
     if damaged:
         notes.append(
             f"{len(damaged):,} stored runs have lost their history or no longer agree with it, as after a "
@@ -124,7 +131,7 @@ def _survey(store: Store, planned: Plan, notify: Notify, *, replace_stale: bool)
         if changed := sources.changed_files(code, folder):
             notes.append(f"The stored runs of {code} were made before {', '.join(changed)} changed or went.")
     notify(opening(wanted, notes))
-    return Work(study, missing, stale, failed.difference(missing))
+    return Work(wanted, study, missing, stale, failed.difference(missing))
 
 
 def _is_intact(store: Store, key: RunKey) -> bool:
@@ -149,7 +156,7 @@ def _carry_out(
     store: Store, work: Work, planned: Plan, backend: Backend, notify: Notify, *, quiet: bool
 ) -> list[Failure]:
     """Make and store the missing runs, and return those that failed. The folder must be locked."""
-    setup = Setup(planned.study, store.folder.resolve(), planned.objects)
+    setup = Setup(work.wanted, store.folder.resolve(), planned.objects)
     if isinstance(backend, LocalPool):  # a cluster's workers build for themselves
         build_commands(setup.study, setup.folder, {key.algorithm for key in work.missing})
     if work.stale.keys:
@@ -162,7 +169,11 @@ def _carry_out(
     if not work.missing:
         store.save()
         return []
-    store.manifest = Manifest(work.study, store.manifest.imports, current_versions(), current_machine())
+    is_first = all(run.imported for run in store.runs.values())
+    one_machine = isinstance(backend, LocalPool) and (is_first or made_here(store.manifest))
+    store.manifest = replace(
+        store.manifest, versions=current_versions(), machine=current_machine(), one_machine=one_machine
+    )
     store.save(finished=False)
     pending: list[Result] = []
     try:

@@ -80,7 +80,7 @@ class Runner:
             return run(
                 algorithm,
                 problem,
-                population=study.population,
+                population=study.population_of(key.algorithm),
                 iterations=study.iterations,
                 evaluations=study.budget(key.dimension),
                 seed=seed,

@@ -2,8 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
@@ -12,15 +11,23 @@ import numpy as np
 
 from lab import algorithms
 from lab.core.algorithm import Algorithm
+from lab.core.limits import MAX_POPULATION
 from lab.files import values
 from lab.own_code import plugins, sources
 from lab.own_code.code import Code
+from lab.study import sweeps
 from lab.study.items import Item, Override
 from lab.study.study import AlgorithmEntry, Instance, ProblemEntry, Side, Study
 from problems import Problem, catalog
 from problems.errors import InputError
 from problems.naming import closest, fold, unknown
-from problems.scalars import finite_number, truth
+from problems.scalars import finite_number, truth, whole_number
+
+# Built-in since heurlab 1.0, in which a user's own could have these labels. A label decides the seeds.
+_NEW_NAMES = (
+    "lshade", "cmaes", "pso-basic",
+    "schwefel_mirrored", "rastrigin_product", "stretched_v_plus", "step_abs", "levy_inner",
+)  # fmt: skip
 
 
 @dataclass
@@ -38,22 +45,41 @@ class Resolver:
         self._folder = folder
         self._settings = settings
         self.objects: dict[str, bytes] = {}
+        self.notes: list[str] = []
 
     def algorithms(
-        self, items: Sequence[Item], overrides: Sequence[Override]
+        self, items: Sequence[Item], fixed: Sequence[Override], swept: Sequence[Override]
     ) -> list[tuple[AlgorithmEntry, Algorithm]]:
-        loaded = [self._algorithm(item) for item in items]
+        named = {known.name for item in items if (known := _built_in(item))}
+        loaded = [self._algorithm(item, named) for item in items]
         entries = [entry for entry, _ in loaded]
         _check_unique("algorithm", [entry.label for entry in entries], "other=soma")
-        for override in overrides:
-            for entry in _targets(override, entries):
-                for key in [key for key in entry.options if fold(key) == fold(override.parameter)]:
-                    del entry.options[key]
-                is_program = entry.code is not None and entry.code.kind == "command"
-                entry.options[override.parameter] = _typed(override.value) if is_program else override.value
-        return [self._with_options(entry, algorithm) for entry, algorithm in loaded]
+        overrides, axes = sweeps.aimed_at(entries, fixed, "set"), sweeps.aimed_at(entries, swept, "sweep")
+        found = []
+        for entry, algorithm in loaded:
+            if algorithm is None:
+                self.notes += sweeps.doubts_on_options(entry, overrides[entry.label], axes[entry.label])
+            entry = sweeps.with_overrides(entry, algorithm, overrides[entry.label])
+            found += self._settings_of(entry, algorithm, axes[entry.label])
+        _check_unique("algorithm", [entry.label for entry, _ in found], "other=soma")
+        return found
 
-    def _algorithm(self, item: Item) -> tuple[AlgorithmEntry, Algorithm | None]:
+    def _settings_of(
+        self, entry: AlgorithmEntry, algorithm: Algorithm | None, axes: Sequence[Override]
+    ) -> list[tuple[AlgorithmEntry, Algorithm]]:
+        """The entry, or every setting of its sweep. Of a grid, those whose two values do not clash."""
+        found, clashes = [], []
+        for setting in sweeps.settings_of(entry, algorithm, axes) if axes else [entry]:
+            try:
+                found.append(self._with_options(setting, algorithm))
+            except InputError as error:
+                clashes.append(error)
+        if clashes and (len(axes) == 1 or not found):
+            raise clashes[0]
+        self.notes += [f"Left out of the sweep: {error}" for error in clashes]
+        return found
+
+    def _algorithm(self, item: Item, built_ins: Collection[str]) -> tuple[AlgorithmEntry, Algorithm | None]:
         keys, code, algorithm = item.keys, None, None
         description = ""
         if "command" in keys:
@@ -65,14 +91,18 @@ class Resolver:
             function, code = self._own_code(item)
             name, description = code.name, _first_paragraph(function)
             algorithm = plugins.as_algorithm(function, name)
-            label = _own_label(code, taken=algorithms.lookup(name) is not None)
+            known = algorithms.lookup(name)
+            label = _own_label(
+                code, taken=known is not None and (known.name not in _NEW_NAMES or known.name in built_ins)
+            )
         else:
-            _refuse_keys(item, ("sources", "description"))
+            _refuse_keys(item, ("sources", "description", "like"))
             algorithm = algorithms.get(keys["name"])
             name = label = algorithm.name
         options = keys.get("options", {})
         if not isinstance(options, Mapping):
             raise InputError(f"the options of {label} must be a table, such as options = {{prt = 0.3}}.")
+        size = keys.get("population")
         side = "lab3" if code is None and algorithm and algorithm.baseline else "lab4"
         entry = AlgorithmEntry(
             label=values.label(keys.get("label", label)),
@@ -82,6 +112,10 @@ class Resolver:
             deterministic=algorithm is not None and algorithm.deterministic,
             code=code,
             description=values.text("description", keys.get("description", description)),
+            like=algorithms.get(values.text("like", keys["like"])).name if "like" in keys else "",
+            population=None
+            if size is None
+            else whole_number(f"the population of {label}", size, 1, MAX_POPULATION),
         )
         return entry, algorithm
 
@@ -96,7 +130,7 @@ class Resolver:
                 home = sources.home(code, self._folder)
                 algorithm = command_algorithm(list(code.command), home, entry.label, parameters=entry.options)
             options = algorithm.options(entry.options)
-            algorithm.check(self._settings.population, options)
+            algorithm.check(entry.population or self._settings.population, options)
         except InputError as error:
             if entry.label in str(error):
                 raise
@@ -139,9 +173,9 @@ class Resolver:
 
     def _own_problem(self, item: Item, dimensions: Sequence[int]) -> ChosenProblem:
         given, code = self._own_code(item)
-        keys = item.keys
-        name = values.label(keys.get("label", _own_label(code, taken=code.name in catalog.DEFINITIONS)))
-        if name in catalog.DEFINITIONS:
+        keys, ours = item.keys, catalog.DEFINITIONS.keys() - _NEW_NAMES
+        name = values.label(keys.get("label", _own_label(code, taken=code.name in ours)))
+        if name in ours:
             raise InputError(f"{name!r} is the name of a built-in problem. Give yours another label.")
         arguments = _problem_arguments(name, keys)
         description = values.text("description", keys.get("description", _first_paragraph(given)))
@@ -185,29 +219,9 @@ def built_in_problem(name: str, dimension: int, study: Study) -> Problem:
     return catalog.get(name, dimension, shift=study.seed if shifted else None)
 
 
-def _targets(override: Override, entries: Sequence[AlgorithmEntry]) -> list[AlgorithmEntry]:
-    """By label, or else every entry of that algorithm; * is all of them."""
-    target = override.target
-    known = algorithms.lookup(target)
-    found = (
-        [entry for entry in entries if target in (entry.label, "*")]
-        or [entry for entry in entries if fold(entry.label) == fold(target)]
-        or [entry for entry in entries if entry.name == (known.name if known and not entry.code else target)]
-    )
-    if not found and not override.optional:
-        labels = [entry.label for entry in entries]
-        near = None if known else closest(target, labels)
-        remedy = f"Did you mean '{near}'?" if near else f"It has: {', '.join(labels)}."
-        raise InputError(f"cannot set {target}.{override.parameter}: the study has no {target!r}. {remedy}")
-    return found
-
-
-def _typed(value: Any) -> Any:
-    """A flag's text as the number that it spells, as it would be in a study file."""
-    with suppress(ValueError, TypeError):
-        if isinstance(number := json.loads(value), int | float):
-            return number
-    return value
+def _built_in(item: Item) -> Algorithm | None:
+    name = item.keys.get("name")
+    return algorithms.lookup(name) if isinstance(name, str) and "command" not in item.keys else None
 
 
 def _storable(label: str, options: Mapping[str, Any]) -> dict[str, Any]:

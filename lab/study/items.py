@@ -1,7 +1,7 @@
 """The settings that have parts: an algorithm or a problem as it is named, and a parameter that is set."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,10 @@ from problems.errors import InputError
 from problems.naming import fold
 
 _KEYS = {
-    "algorithm": ("name", "label", "options", "side", "description", "command", "build", "sources"),
+    "algorithm": (
+        "name", "label", "options", "population", "side", "like", "description", "command", "build",
+        "sources",
+    ),
     "problem": (
         "name", "label", "description", "sources", "bounds", "optimum", "lower_bound", "steps", "vectorized",
     ),
@@ -32,12 +35,16 @@ class Item:
 
 @dataclass(frozen=True)
 class Override:
-    """`--set soma.prt=0.3`."""
+    """`--set soma.prt=0.3`, or `--sweep soma.prt=0.1,0.3`, whose value is a list."""
 
     target: str
     parameter: str
     value: Any
     optional: bool = False  # from a study file of which the flags chose only some algorithms
+
+    @property
+    def aim(self) -> tuple[str, str]:
+        return self.target.casefold(), fold(self.parameter)
 
 
 def read_item(kind: str, given: object, base: Path, study_keys: Collection[str]) -> Item:
@@ -79,7 +86,20 @@ def read_overrides(name: str, given: object) -> list[Override]:
     found = []
     for key, value in pairs:
         target, _, parameter = key.rpartition(".")
-        if not target.strip() or not parameter.strip() or value == "":
-            raise InputError(f"cannot {name} {key!r}. Write algorithm.parameter=value, such as soma.prt=0.3.")
+        if not target.strip() or not parameter.strip() or (isinstance(value, str) and not value):
+            form = "value, such as soma.prt=0.3" if name == "set" else "values, such as soma.prt=0.1,0.3"
+            raise InputError(f"cannot {name} {key!r}. Write algorithm.parameter={form}.")
         found.append(Override(target.strip(), parameter.strip(), value))
     return found
+
+
+def read_sweeps(name: str, given: object) -> list[Override]:
+    found: dict[tuple[str, str], Override] = {}
+    for each in read_overrides(name, given):
+        called = f"{each.target}.{each.parameter}"
+        if each.aim in found:
+            raise InputError(
+                f"{called} is swept twice. List all its values at once, with commas between them."
+            )
+        found[each.aim] = replace(each, value=values.items(f"values for {called}", each.value))
+    return list(found.values())

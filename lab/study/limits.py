@@ -5,6 +5,7 @@ from lab.study.study import Study
 
 MAX_RUNS_PER_CELL = 100_000
 MAX_RUNS = 1_000_000  # in one folder
+MAX_SETTINGS = 1_000  # of one algorithm's sweep
 MAX_CELLS = 100_000
 MAX_STORED_COORDINATES = 30_000_000  # the best points of one folder: about 600 MB of text
 MAX_WORKERS = 1_024
@@ -17,12 +18,13 @@ MAX_TABLE_BYTES = 2_000_000_000
 
 def find_excess(study: Study) -> str | None:
     largest = max((cell.dimension for cell in study.cells), default=1)
+    populations = [study.population, *(e.population for e in study.algorithms if e.population is not None)]
     for what, value, limit in (
-        ("the population", study.population, run_limits.MAX_POPULATION),
+        *(("the population", size, run_limits.MAX_POPULATION) for size in populations),
         ("the number of iterations", study.iterations, run_limits.MAX_ITERATIONS),
         ("the number of evaluations", study.budget(largest), run_limits.MAX_EVALUATIONS),
         ("the dimension", largest, run_limits.MAX_DIMENSION),
-        ("population times dimension", study.population * largest, run_limits.MAX_COORDINATES),
+        ("population times dimension", max(populations) * largest, run_limits.MAX_COORDINATES),
         ("the number of cells", len(study.cells) or 1, MAX_CELLS),
         ("the total number of runs", study.total_runs or 1, MAX_RUNS),
         (
@@ -44,6 +46,8 @@ def find_fault(study: Study) -> str | None:
         return f"the seed {study.seed} is out of range"
     if study.cells and study.iterations is None and study.budget(1) is None:
         return "neither iterations nor evaluations end a run"
+    if any(entry.swept and not 1 <= len(entry.swept.values) <= 2 for entry in study.algorithms):
+        return "a sweep has neither one nor two parameters"
     labels = {entry.label for entry in study.algorithms}
     instances = {(entry.name, each.dimension) for entry in study.problems for each in entry.instances}
     for cell in study.cells:

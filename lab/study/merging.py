@@ -5,10 +5,12 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from lab.algorithms import get as get_algorithm
 from lab.own_code.code import Code
 from lab.study.study import AlgorithmEntry, Cell, CellKey, ProblemEntry, RunKey, Study
 
 T = TypeVar("T")
+Entry = TypeVar("Entry", AlgorithmEntry, ProblemEntry)
 
 # What every run of a folder has in common.
 _SHARED = ("population", "iterations", "evaluations", "evaluations_per_dimension", "seed", "shift")
@@ -34,15 +36,36 @@ def find_stale(stored: Study, done: Collection[RunKey], wanted: Study) -> Stale:
     algorithms = {
         new.label: change
         for new in wanted.algorithms
-        if new.label in labels and (change := _algorithm_change(stored.algorithm(new.label), new))
+        if new.label in labels and (change := _algorithm_change(stored, wanted, new))
     }
     problems = {
         new.name: change
         for new in wanted.problems
-        if new.name in names and (change := _problem_change(stored.problem(new.name), new))
+        if new.name in names and (change := _problem_change(stored.problem(new.name), new, wanted.plain))
     }
     keys = [key for key in done if key.algorithm in algorithms or key.problem in problems]
     return Stale(keys, list(dict.fromkeys([*algorithms.values(), *problems.values()])))
+
+
+def as_it_ran(stored: Study, kept: Collection[RunKey], wanted: Study) -> tuple[Study, list[str]]:
+    """The request with Python that has kept runs compiled or plain as for those, and what stays plain."""
+    labels, names = {key.algorithm for key in kept}, {key.problem for key in kept}
+    slowed: list[str] = []
+
+    def continued(entry: Entry, old: Entry | None) -> Entry:
+        if not (old and old.code and entry.code):
+            return entry
+        if entry.code.compiled and not old.code.compiled:
+            slowed.append(str(entry.code))
+        return replace(entry, code=replace(entry.code, compiled=old.code.compiled))
+
+    algorithms = [
+        continued(e, stored.algorithm(e.label)) if e.label in labels else e for e in wanted.algorithms
+    ]
+    problems = [continued(e, stored.problem(e.name)) if e.name in names else e for e in wanted.problems]
+    return replace(wanted, algorithms=tuple(algorithms), problems=tuple(problems)), list(
+        dict.fromkeys(slowed)
+    )
 
 
 def merge(stored: Study, done: Collection[RunKey], wanted: Study) -> Study:
@@ -80,6 +103,9 @@ def merge(stored: Study, done: Collection[RunKey], wanted: Study) -> Study:
         title=wanted.title or stored.title,
         author=wanted.author or stored.author,
         file=wanted.file or stored.file,
+        assignment=wanted.assignment or stored.assignment,
+        student=wanted.student or stored.student,
+        report=wanted.report.over(stored.report),
         algorithms=tuple(algorithms),
         problems=tuple(problems),
         dimensions=tuple(sorted({cell.dimension for cell in cells})),
@@ -107,24 +133,29 @@ def _change(what: str, old: object, new: object) -> str:
     return f"{what} was {shown(old)} and is now {shown(new)}"
 
 
-def _algorithm_change(old: AlgorithmEntry | None, new: AlgorithmEntry) -> str | None:
+def _algorithm_change(stored: Study, wanted: Study, new: AlgorithmEntry) -> str | None:
+    old = stored.algorithm(new.label)
     if old is None:
         return f"study.json does not describe the stored runs of {new.label}"
-    if change := _code_change(new.label, old.code, new.code):
+    if change := _code_change(new.label, old.code, new.code, wanted.plain):
         return change
     if old.name != new.name and not new.code:
         return _change(new.label, old.name, new.name)
-    for name in old.options | new.options:
-        before, now = old.options.get(name), new.options.get(name)
+    if (size := stored.population_of(new.label)) != wanted.population_of(new.label):
+        return _change(f"the population of {new.label}", size, wanted.population_of(new.label))
+    # A parameter that a built-in algorithm has gained since had its default.
+    options = old.options if new.code else get_algorithm(new.name).options() | old.options
+    for name in options | new.options:
+        before, now = options.get(name), new.options.get(name)
         if before != now and str(before) != str(now):  # infinity is stored as text
             return _change(f"{new.label}.{name}", before, now)
     return None
 
 
-def _problem_change(old: ProblemEntry | None, new: ProblemEntry) -> str | None:
+def _problem_change(old: ProblemEntry | None, new: ProblemEntry, plain: bool) -> str | None:
     if old is None:
         return f"study.json does not describe the stored runs on {new.name}"
-    if change := _code_change(new.name, old.code, new.code):
+    if change := _code_change(new.name, old.code, new.code, plain):
         return change
     for name in old.arguments | new.arguments:
         if old.arguments.get(name) != new.arguments.get(name):
@@ -136,18 +167,21 @@ def _problem_change(old: ProblemEntry | None, new: ProblemEntry) -> str | None:
     return None
 
 
-def _code_change(name: str, old: Code | None, new: Code | None) -> str | None:
+def _code_change(name: str, old: Code | None, new: Code | None, plain: bool) -> str | None:
     """Where the code lies does not matter, so a project can move."""
     if (
         old is None
         or new is None
-        or replace(old, folder=".", digests={}) != replace(new, folder=".", digests={})
+        or replace(old, folder=".", digests={}, compiled=False, linked=False)
+        != replace(new, folder=".", digests={}, compiled=False, linked=False)
     ):
         if old is new:
             return None
         before, now = (" ".join([*code.build, str(code)]) if code else "built in" for code in (old, new))
         return f"{name} was {before} and is now {now}"
-    if old.kind == "object":  # any one of its fingerprints will do
-        return None if set(old.digests.values()) & set(new.digests.values()) else f"{name} has changed"
     files = [file for file in old.digests | new.digests if old.digests.get(file) != new.digests.get(file)]
-    return f"{', '.join(files)} has changed" if files else None
+    if old.kind == "object":  # any one of its fingerprints will do
+        files = [] if set(old.digests.values()) & set(new.digests.values()) else [name]
+    if files:
+        return f"{', '.join(files)} has changed"
+    return f"{name} ran compiled, and plain Python may round differently" if plain and old.compiled else None

@@ -31,7 +31,7 @@ def plan(request: Request, folder: Path) -> Plan:
     stated = {name: getattr(request, name) for name in _STORED_AS_GIVEN}
     settings = Study(**stated, file=sources.relative(request.file, folder) if request.file else "")
     resolver = Resolver(folder, settings)
-    algorithms = resolver.algorithms(request.algorithms, request.set)
+    algorithms = resolver.algorithms(request.algorithms, request.set, request.sweep)
     problems = resolver.problems(request.problems, request.dimensions)
     cells, skipped = _cells(algorithms, problems, request.runs)
     _refuse_what_runs_nowhere([entry for entry, _ in algorithms], problems, cells, skipped)
@@ -49,7 +49,13 @@ def plan(request: Request, folder: Path) -> Plan:
         raise InputError(
             f"the study is too large: {fault}. Split it over several folders, or make it smaller."
         )
-    notes = [*request.notes, *study.notices, *study.skip_notes, *_problem_notes(study, request.dimensions)]
+    notes = [
+        *request.notes,
+        *dict.fromkeys(resolver.notes),
+        *study.notices,
+        *study.skip_notes,
+        *_problem_notes(study, request.dimensions),
+    ]
     return Plan(study, resolver.objects, notes)
 
 

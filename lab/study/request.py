@@ -24,17 +24,25 @@ def make_request(file: Path | None, given: Mapping[str, Any], *, base: Path = Pa
     notes: list[str] = []
     stated = _read_file(file, notes) if file else {}
     flags = _checked(given, base, list(SETTINGS))
+    preset = _checked(PRESETS[(stated | flags).get("preset", Request.preset)].settings, Path())
     for kind in ("algorithms", "problems"):
-        if kind in flags and kind in stated:
-            # A flag may pick an entry of the file by its label, options and all.
-            by_label = {item.called.casefold(): item for item in stated[kind] if item.called}
-            flags[kind] = [
-                by_label.get(item.called.casefold(), item) if len(item.keys) == 1 else item
-                for item in flags[kind]
-            ]
-    overrides = [replace(each, optional="algorithms" in flags) for each in stated.get("set", [])]
-    stated |= flags | {"set": overrides + flags.get("set", [])}
-    preset = _checked(PRESETS[stated.get("preset", Request.preset)].settings, Path())
+        # A name may pick an entry of the layer below by its label, options and all.
+        for layer, below in ((stated, preset), (flags, preset | stated)):
+            by_label = {item.called.casefold(): item for item in below[kind] if item.called}
+            if kind in layer:
+                layer[kind] = [
+                    by_label.get(item.called.casefold(), item) if item.keys.keys() == {"name"} else item
+                    for item in layer[kind]
+                ]
+    fixed = {
+        each.aim for each in flags.get("set", [])
+    }  # a flag that sets a parameter ends the file's sweep of it
+    for kind in ("set", "sweep"):
+        kept = [each for each in stated.get(kind, []) if each.aim not in fixed]
+        flags[kind] = [replace(each, optional="algorithms" in flags) for each in kept] + flags.get(kind, [])
+    stated |= flags
+    if "report" in preset and "report" in stated:
+        stated["report"] = stated["report"].over(preset["report"])
     if "evaluations" in preset | stated:
         preset["iterations"] = None  # a budget alone is spent in full
     return Request(**(preset | stated), file=file, notes=notes)

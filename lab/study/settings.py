@@ -4,7 +4,7 @@ The keys of a study file, the flags of `heurlab run` and the arguments of `lab.r
 """
 # ruff: noqa: RUF009 - _setting makes a field
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
@@ -13,11 +13,13 @@ from typing import Any, NamedTuple
 from lab.core.limits import MAX_DIMENSION, MAX_EVALUATIONS, MAX_ITERATIONS, MAX_POPULATION
 from lab.files import values
 from lab.study import limits
-from lab.study.items import Item, Override, read_overrides
+from lab.study.items import Item, Override, read_overrides, read_sweeps
 from lab.study.presets import PRESETS
-from lab.study.study import HANDOUT_ITERATIONS, HANDOUT_POPULATION
+from lab.study.study import HANDOUT_ITERATIONS, HANDOUT_POPULATION, ReportSettings
 from problems.errors import InputError
 from problems.scalars import finite_number, truth, whole_number
+
+_TABLES = ("project3", "strategies", "dimensions", "t-test")
 
 Reader = Callable[[str, Any], Any]  # from the setting's name and what was given, to the checked value
 
@@ -51,6 +53,25 @@ def _folder(name: str, value: object) -> Path:
     if value == "":
         raise InputError("out is empty. Name a folder, or . for the current one.")
     return values.path(name, value)
+
+
+def _student(name: str, value: object) -> str:
+    return str(value) if type(value) is int else values.text(name, value)
+
+
+def _report(name: str, value: object) -> ReportSettings:
+    if not isinstance(value, Mapping):
+        raise InputError(f'{name} must be a table, such as report = {{paper = "a4"}}, not {value!r}.')
+    readers: dict[str, Callable[[Any], Any]] = {
+        "paper": lambda given: values.choice("paper", given, ("letter", "a4")),
+        "tables": lambda given: tuple(
+            values.choice("kind of table", each, _TABLES)
+            for each in (values.items("tables", given) if given else ())
+        ),
+        "listings": lambda given: truth("listings", given),
+    }
+    keys = values.table("key of [report]", value, readers)
+    return ReportSettings(**{key: readers[key](given) for key, given in keys.items()})
 
 
 @dataclass(frozen=True)
@@ -104,13 +125,24 @@ class Request:
     set: Sequence[Override] = _setting(
         (), read_overrides, "Set a parameter, as in soma.prt=0.3. May be repeated.", "A.P=V"
     )
+    sweep: Sequence[Override] = _setting(
+        (),
+        read_sweeps,
+        "Try each of these values of a parameter, as in soma.prt=0.05,0.1,0.3 or soma.population=20,50. "
+        "Sweep two parameters of one algorithm to try every combination.",
+        "A.P=LIST",
+    )
     shift: bool = _setting(False, truth, "Move each optimum to a place drawn from the seed.", "")
     time_limit: float | None = _setting(
         None, _seconds, "A run of your own code fails if it takes longer.", "SECONDS"
     )
+    plain: bool = _setting(False, truth, "Run your own Python as it is, without compiling it.", "")
     out: Path | None = _setting(None, _folder, "The results folder. [default: results]", "DIR")
     title: str = _setting("", values.text, "The report's title.")
     author: str = _setting("", values.text, "The report's author.")
+    report: ReportSettings = _setting(ReportSettings(), _report, "The report's paper, tables and listings.")
+    assignment: str = _setting("", values.text, "The assignment that this study answers.")
+    student: str = _setting("", _student, "The student's id.")
     workers: int | None = _setting(
         None, _count(limits.MAX_WORKERS), "How many processes make the runs. [default: one a core]", "N"
     )

@@ -1,6 +1,7 @@
 """A resolved study: plain, immutable data, which is stored as it is in `study.json`.
 
-The field names are part of results format 1. Nothing here loads the engine or a user's code.
+The field names are part of the results format, and one that format 1 lacks has a default. Nothing
+here loads the engine or a user's code.
 """
 
 from collections.abc import Iterator
@@ -39,6 +40,36 @@ class RunKey(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Swept:
+    """What marks an entry as one setting of a sweep."""
+
+    of: str  # the label that the sweep was asked for
+    values: dict[str, Any]  # of the one or two swept parameters, "population" among them
+
+
+class Sweep(NamedTuple):
+    """Entries that differ in nothing but the values of one or two parameters."""
+
+    of: str
+    parameters: tuple[str, ...]
+    settings: dict[str, tuple[Any, ...]]  # the values, by label
+
+
+@dataclass(frozen=True)
+class ReportSettings:
+    """The `[report]` table of a study file. None leaves the matter to the report."""
+
+    paper: Literal["letter", "a4"] | None = None
+    tables: tuple[str, ...] = ()
+    listings: bool | None = None
+
+    def over(self, below: "ReportSettings") -> "ReportSettings":
+        """These settings, and those of `below` where these say nothing."""
+        listings = below.listings if self.listings is None else self.listings
+        return ReportSettings(self.paper or below.paper, self.tables or below.tables, listings)
+
+
+@dataclass(frozen=True)
 class AlgorithmEntry:
     label: str  # the `algorithm` column; unique in a study
     name: str  # in the registry, or the user's own name for it if there is `code`
@@ -47,6 +78,9 @@ class AlgorithmEntry:
     deterministic: bool = False  # run once a cell
     code: Code | None = None
     description: str = ""  # of a user's own algorithm: plain text, to be escaped
+    like: str = ""  # the built-in algorithm that a user's own is meant to be
+    population: int | None = None  # in place of the study's: see `Study.population_of`
+    swept: Swept | None = None
 
 
 @dataclass(frozen=True)
@@ -119,6 +153,10 @@ class Study:
     seed: int = 0
     shift: bool = False  # optima are moved, by offsets drawn from `seed`
     time_limit: float | None = None  # seconds, for one run of a user's own code
+    plain: bool = False  # a user's Python is not to be compiled
+    assignment: str = ""
+    student: str = ""
+    report: ReportSettings = ReportSettings()
     cells: tuple[Cell, ...] = ()
     skipped: tuple[Skipped, ...] = ()
 
@@ -127,6 +165,10 @@ class Study:
 
     def problem(self, name: str) -> ProblemEntry | None:
         return next((entry for entry in self.problems if entry.name == name), None)
+
+    def population_of(self, label: str) -> int:
+        entry = self.algorithm(label)
+        return entry.population if entry and entry.population is not None else self.population
 
     def budget(self, dimension: int) -> int | None:
         """The evaluations that a run may spend, or None if only iterations limit it."""
@@ -151,6 +193,19 @@ class Study:
         return [code for code in codes if code]
 
     @property
+    def sweeps(self) -> list[Sweep]:
+        found: dict[str, Sweep] = {}
+        for entry in self.algorithms:
+            if swept := entry.swept:
+                everything = {"population": self.population_of(entry.label)} | entry.options
+                fixed = sorted(item for item in everything.items() if item[0] not in swept.values)
+                digests = entry.code and (entry.code.digests.get("") or sorted(entry.code.digests.items()))
+                key = repr((swept.of, list(swept.values), entry.name, digests, fixed))
+                sweep = found.setdefault(key, Sweep(swept.of, tuple(swept.values), {}))
+                sweep.settings[entry.label] = tuple(swept.values.values())
+        return list(found.values())
+
+    @property
     def total_runs(self) -> int:
         return sum(cell.runs for cell in self.cells)
 
@@ -164,6 +219,15 @@ class Study:
             found.append(
                 f"The population, {self.population}, is below the handout's minimum of {HANDOUT_POPULATION}."
             )
+        found += [
+            f"The population of {label}, {size}, is below the handout's minimum of {HANDOUT_POPULATION}."
+            for label, size in {
+                entry.swept.of if entry.swept else entry.label: entry.population
+                for entry in self.algorithms
+                if entry.population and not (entry.swept and "population" in entry.swept.values)
+            }.items()
+            if size < HANDOUT_POPULATION
+        ]
         if self.iterations is not None and self.iterations < HANDOUT_ITERATIONS:
             found.append(
                 f"The number of iterations, {self.iterations}, is below the handout's minimum of "

@@ -36,7 +36,7 @@ def check_study(results: Results, found: Verification) -> bool:
 
 def _check_algorithm(entry: AlgorithmEntry, study: Study, found: Verification) -> None:
     algorithm = algorithms.get(entry.name)
-    algorithm.check(study.population, algorithm.options(entry.options))
+    algorithm.check(study.population_of(entry.label), algorithm.options(entry.options))
     if entry.deterministic and not algorithm.deterministic:
         found.fail(Check.STUDY, f"study.json calls {entry.label} deterministic, and it is not.")
     namesake = algorithms.lookup(entry.label)

@@ -1,4 +1,4 @@
-"""Format 1: what is written, what is read, and that a folder of the first release still replays."""
+"""The format: what is written, what is read, and that a folder of the first release still replays."""
 
 import base64
 import csv
@@ -55,7 +55,7 @@ def test_the_files_are_as_documented(made):
     )
     manifest = json.loads((made / "study.json").read_text(encoding="utf-8"))
     assert (manifest["format"], manifest["population"], manifest["algorithms"][0]["options"]["prt"]) == (
-        1,
+        2,
         8,
         0.1,
     )
@@ -120,8 +120,8 @@ def test_a_table_that_a_spreadsheet_saved_is_read_and_said_to_be(made, folder):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("study.json", '"format": 1', '"format": 2', "format 2, and heurlab .* reads format 1"),
-        ("study.json", '"format": 1,', "", "no format number"),
+        ("study.json", '"format": 2', '"format": 3', "format 3, and heurlab .* reads formats up to 2"),
+        ("study.json", '"format": 2,', "", "no format number"),
         ("study.json", '"seed": 0', '"seed": "x"', "damaged at seed"),
         ("study.json", '"iterations": 5', '"iterations": 5000000000000', "outside the limits"),
         ("study.json", '"label": "de"', '"label": "x"', "planned but not described"),
