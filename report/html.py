@@ -1,14 +1,21 @@
-"""Any text as HTML that prints it, and LaTeX maths as MathML, which browsers show offline."""
+"""Any text as HTML that prints it, LaTeX maths as MathML, and the last touches to a whole page."""
 
+import base64
+import hashlib
 import html
 import re
+from collections import Counter
 from functools import cache
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from report.inline import Bold, Code, Lines, Math
 from report.numbers import FROM_SCRIPTS, SUBSCRIPTS, SUPERSCRIPTS
 
 _SCRIPT = re.compile(f"[{SUPERSCRIPTS}]+|[{SUBSCRIPTS}]+")
+_NUMBERED = re.compile(r'<span class="number" data-label="((tab|fig|sec|app):[^"]*)"></span>')
+_REFERENCE = re.compile(r'<a class="ref" href="#([^"]*)"></a>')
+_HEADING = re.compile(r'<h2 id="([^"]*)">(.*?)</h2>')
 _FUNCTIONS = {"sin", "cos", "tan", "exp", "log", "ln"}
 # Layout only: a student's maths brings no link and no style into the page.
 _ATTRIBUTES = {
@@ -37,6 +44,28 @@ def to_html(content: object) -> str:
         case tuple():
             return "".join(map(to_html, content))
     return escape(str(content))
+
+
+def finished(page: str) -> str:
+    """Fill in what a template leaves open: numbers as LaTeX gives them, references, contents and script."""
+    counters: Counter[str] = Counter()
+    numbers: dict[str, str] = {}
+
+    def number(found: re.Match[str]) -> str:
+        label, kind = found.groups()
+        counters[kind] += 1
+        text = chr(ord("@") + counters[kind]) if kind == "app" else str(counters[kind])
+        numbers.setdefault(label.rpartition("@")[2], text)  # a student's own label follows an @
+        return text
+
+    page = _NUMBERED.sub(number, page)
+    page = _REFERENCE.sub(lambda found: f'<a href="#{found[1]}">{numbers.get(found[1], "?")}</a>', page)
+    contents = "\n".join(f'<a href="#{name}">{title}</a>' for name, title in _HEADING.findall(page))
+    script = (Path(__file__).parent / "templates/html/script.js").read_text(encoding="utf-8")
+    # Instructors open pages that hold their students' text, so the browser may run this script and no other.
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    page = page.replace("script-src 'sha256-'", f"script-src 'sha256-{digest}'", 1)
+    return page.replace("<!-- contents -->", contents, 1).replace("<!-- script -->", script, 1)
 
 
 @cache
