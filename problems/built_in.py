@@ -1,4 +1,4 @@
-"""A definition at one dimension, evaluated by machine code."""
+"""A definition at one dimension, evaluated by machine code or by a library."""
 
 from __future__ import annotations
 
@@ -73,6 +73,18 @@ def kernel(definition: Definition) -> int:
     return entry(chosen)
 
 
+def library_problem(definition: Definition, dimension: int) -> Problem:
+    """A definition that is not portable, since another library evaluates it."""
+    return Problem(
+        definition.function,
+        [at(definition.box, dimension)] * dimension,
+        name=definition.name,
+        optimum=definition.optimum_at(dimension),
+        minimiser=at(definition.minimiser, dimension),
+        vectorized=True,
+    )
+
+
 class BuiltInProblem(Problem):
     def __init__(self, definition: Definition, dimension: int, shift: int | None = None) -> None:
         super().__init__(
@@ -92,6 +104,9 @@ class BuiltInProblem(Problem):
 
     def prepare(self) -> None:
         kernel(self.definition)
+
+    def _kernel(self) -> tuple[int, int]:
+        return kernel(self.definition), address_of(self.data)
 
     def _shift(self, seed: int) -> None:
         """Move the minimiser to a seeded place. A hash, unlike a library's generator, never changes."""

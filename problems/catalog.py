@@ -3,12 +3,12 @@
 import re
 
 from problems import naming
-from problems.built_in import BuiltInProblem
+from problems.built_in import BuiltInProblem, library_problem
 from problems.definition import Definition
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.scalars import whole_number
-from problems.suites.registry import BY_NUMBER, DEFINITIONS, SUITES
+from problems.suites.registry import ALL_DEFINITIONS, BY_NUMBER, DEFINITIONS, SUITES
 
 _FILLER = re.compile(r"['’`´]s\b|(?<![a-z])(the|functions?|problem)(?![a-z])", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:f|fn|func|function|p|problem)?0*(\d{1,2})")
@@ -18,7 +18,7 @@ def _key(name: str) -> str:
     return naming.fold(_FILLER.sub("", name)).removesuffix("function")
 
 
-_BY_KEY = {_key(name): d for d in DEFINITIONS.values() for name in (d.title, *d.aliases, d.name)}
+_BY_KEY = {_key(name): d for d in ALL_DEFINITIONS.values() for name in (d.title, *d.aliases, d.name)}
 
 
 def lookup(name: str) -> Definition | None:
@@ -44,10 +44,24 @@ def find(name: str) -> Definition:
 
 
 def names(suite: str | None = None) -> tuple[str, ...]:
-    """The built-in problems, or those of one suite: "course", "course18" or "papers"."""
+    """The problems of one suite, such as "course", or else all that need no extra."""
     if suite is not None and suite not in SUITES:
         raise naming.unknown("suite", suite, SUITES)
     return tuple(DEFINITIONS) if suite is None else SUITES[suite]
+
+
+def suites_of(name: str) -> tuple[str, ...]:
+    return tuple(suite for suite, members in SUITES.items() if name in members)
+
+
+def other_definitions(name: str) -> tuple[Definition, ...]:
+    """How other years of the course define this problem.
+
+    >>> [each.name for name in ("levy", "levy_inner", "sphere") for each in other_definitions(name)]
+    ['levy_inner', 'levy']
+    """
+    usual = (name in DEFINITIONS and DEFINITIONS[name].variant_of) or name
+    return tuple(d for d in DEFINITIONS.values() if (d.variant_of or d.name) == usual and d.name != name)
 
 
 def get(name: str, dimension: int | None = None, *, shift: int | None = None) -> Problem:
@@ -62,4 +76,6 @@ def get(name: str, dimension: int | None = None, *, shift: int | None = None) ->
     size = whole_number("the dimension", definition.fixed_dimension if dimension is None else dimension, 1)
     if reason := definition.refusal(size):
         raise InputError(f"{reason}, not D = {size:,}.")
+    if not definition.portable:
+        return library_problem(definition, size)
     return BuiltInProblem(definition, size, None if shift is None else whole_number("shift", shift, 0))

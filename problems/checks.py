@@ -1,14 +1,19 @@
 """Checks on the boxes and values that users pass in."""
 
 import math
+from collections.abc import Mapping, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from problems.engine.memory import Vector
 from problems.errors import InputError
 from problems.limits import MAX_DIMENSION
 from problems.scalars import whole_number
+
+_BOOL = np.dtype(bool)
 
 
 def box(bounds: Any) -> tuple[Vector, Vector]:
@@ -47,21 +52,58 @@ def per_variable(name: str, values: Any, dimension: int) -> Vector:
 
 def one_value(value: Any) -> float:
     """What an objective returned for one point, as a float."""
-    array = np.asarray(value)
-    if array.size == 1 and (
-        array.dtype.kind in "fiub" or (hasattr(value, "__float__") and array.dtype == object)
-    ):
+    array = _numbers(value)
+    if array is not None and array.size == 1:
         return float(array.item())
-    hint = " If it takes many points at once, say vectorized=True." if array.size > 1 else ""
+    hint = ""
+    if array is not None and array.size > 1:
+        hint = " If it takes many points at once, say vectorized=True."
+    elif isinstance(value, tuple):
+        hint = " Return the value alone, without a gradient."
     raise InputError(f"the objective must return one real number, not {value!r:.80}.{hint}")
 
 
 def many_values(values: Any, count: int) -> Vector:
     """What a vectorized objective returned for `count` points."""
-    array = np.asarray(values)
-    if array.dtype.kind not in "fiub" or array.size != count or array.squeeze().ndim > 1:
+    array = _numbers(values)
+    if array is None or array.size != count or array.squeeze().ndim > 1:
+        returned = f"{values!r:.80}" if array is None else f"an array of shape {array.shape}"
         raise InputError(
             f"a vectorized objective must return one real number for each of the {count} rows it is given,"
-            f" not {array.dtype} values of shape {array.shape}."
+            f" not {returned}. Each row is a point; if yours takes columns, as SciPy's do, pass"
+            " lambda X: f(X.T)."
         )
     return array.astype(float).reshape(count)
+
+
+def constraint_values(values: Any, name: str = "constraints", switches: bool = False) -> NDArray[Any]:
+    """What a function of constraints returned for one point."""
+    parts = values if isinstance(values, list | tuple) else [values]
+    if not switches and any(isinstance(p, bool) or getattr(p, "dtype", None) == _BOOL for p in parts):
+        raise InputError(
+            f"{name} must return numbers that say how far a point is from feasible, not True or False."
+            " For x[0] >= 2, a function that is at most 0 where feasible returns 2 - x[0]."
+        )
+    if (array := _numbers(values)) is None:
+        raise InputError(
+            f"{name} must return a number or a flat list of numbers, not {values!r:.80}."
+            " Join numbers and arrays with np.hstack."
+        )
+    return array
+
+
+def _numbers(value: Any) -> NDArray[Any] | None:
+    """Real numbers as an array, with NaN for those that are masked; None for anything else."""
+    try:
+        array = np.asarray(value)
+    except Exception:  # ragged, or a tensor that will not become an array
+        array = None
+    if array is not None and array.dtype.kind in "fiub":
+        return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
+    if array is None or array.dtype == object:
+        with suppress(TypeError, ValueError, RuntimeError):
+            return np.array(float(value))
+        with suppress(TypeError, ValueError, RuntimeError):
+            if not isinstance(value, Mapping | Set):
+                return np.array([float(each) for each in value])
+    return None

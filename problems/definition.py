@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from problems.engine.compiled import step
 from problems.engine.memory import Vector
 from problems.limits import MAX_DIMENSION
+from problems.references import Reference
 
 T = TypeVar("T")
 # The same at every dimension, a function of the dimension, or a table of those at which it is known.
@@ -19,7 +20,7 @@ ByDimension: TypeAlias = T | Callable[[int], T] | Mapping[int, T]
 class Definition:
     name: str
     title: str
-    function: Callable[..., float]  # of x, and of `constants` if there are any; see `problems.engine.maths`
+    function: Callable[..., Any]  # of x, and of `constants` if there are any; see `problems.engine.maths`
     formula: str  # LaTeX
     box: ByDimension[ArrayLike]  # one (low, high) for every variable, or a pair a variable
     optimum: ByDimension[float] = 0.0
@@ -31,6 +32,7 @@ class Definition:
     pairwise: bool = False  # sums over a = x[i], b = x[i + 1], with s = a² + b²
     # Only where nothing outside the box lies below the optimum, since a shift brings that into view.
     shiftable: bool = False
+    smallest_dimension: int = 1
     max_dimension: int | None = None
     fixed_dimension: int | None = None
     constants: Callable[[int], ArrayLike] | None = None  # rows of numbers, worked out once
@@ -39,9 +41,14 @@ class Definition:
     lower_bound: ByDimension[float] | None = None
     box_text: str = ""  # LaTeX
     note: str = ""
+    references: tuple[Reference, ...] = ()  # what the note cites
+    variant_of: str = ""  # the problem whose place this one takes in some years of the course
+    # Compiled by the engine, with the same bits on every machine. If not, a library's function of many rows.
+    portable: bool = True
 
     def __post_init__(self) -> None:
-        step(self.function)
+        if self.portable:
+            step(self.function)
         if not self.box_text:
             object.__setattr__(self, "box_text", "[{:g}, {:g}]".format(*at(self.box, 1)))
         if self.fixed_dimension:
@@ -49,7 +56,7 @@ class Definition:
 
     @property
     def min_dimension(self) -> int:
-        return self.fixed_dimension or (2 if self.pairwise else 1)
+        return self.fixed_dimension or (2 if self.pairwise else self.smallest_dimension)
 
     def refusal(self, dimension: int) -> str | None:
         """Why the problem does not exist at this dimension, if it does not."""

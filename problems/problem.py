@@ -37,6 +37,8 @@ class Problem:
     """
 
     shifted = False
+    _zero = -0.0  # as the first value of a grid, for stored runs' sake; adding −0.0 changes nothing
+    _moves_points = False  # whether `_move` does anything
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class Problem:
         if constraints is not None and not callable(constraints):
             raise InputError(
                 "constraints must be one function that returns numbers, at most 0 where feasible."
+                " SciPy's constraint objects go to minimize(…, constraints=…)."
             )
         self._function, self._constraints = function, constraints
         self._vectorized = truth("vectorized", vectorized)
@@ -114,6 +117,13 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem {self.name}, D = {self.dimension}{', shifted' if self.shifted else ''}>"
 
+    def _kernel(self) -> tuple[int, int] | None:
+        """The addresses of machine code that evaluates rows and of its data, if there is any."""
+        return None
+
+    def _move(self, points: Matrix) -> None:
+        """Before a run evaluates them, move points to where they meet equality constraints."""
+
     def _values(self, points: Matrix) -> Vector:
         if self._vectorized:
             values = checks.many_values(self._function(points.copy()), len(points))
@@ -121,14 +131,14 @@ class Problem:
             values = np.array([checks.one_value(self._function(x)) for x in points.copy()], dtype=float)
         if self._constraints is not None:
             for i, x in enumerate(points.copy()):
-                violation = float(np.maximum(self._constraints(x), 0.0).sum())
+                violation = float(np.maximum(checks.constraint_values(self._constraints(x)), 0.0).sum())
                 values[i] = rules.score(values[i], violation, rules.CEILING)
         return values
 
-    def _within(self, bounds: Box) -> Self:
+    def _within(self, bounds: Box, steps: Vector | None = None) -> Self:
         """The same function on another box, where its optimum is no longer known."""
         other = copy.copy(self)
-        other._set_box(bounds, self.steps)
+        other._set_box(bounds, self.steps if steps is None else steps)
         if other.dimension != self.dimension:
             raise InputError(
                 f"{self.name} has {self.dimension} variables, but the bounds have {other.dimension}."
@@ -152,6 +162,15 @@ class Problem:
                 f"variable {variable + 1} has no multiple of its step {steps[variable]} in its bounds."
             )
 
+    def _on_grid(self, points: Matrix) -> Matrix:
+        """The points as a run hands them to the objective."""
+        if self.steps is None:
+            return points
+        steps = np.where(self.steps > 0, self.steps, 1.0)
+        return np.where(
+            self.steps > 0, np.clip(np.floor(points / steps + 0.5) * steps, *self._grid_limits()), points
+        )
+
     def _grid_limits(self) -> tuple[Vector, Vector]:
         """Each variable's first and last value on the grid."""
         assert self.steps is not None
@@ -159,4 +178,6 @@ class Problem:
         slack = 1e-9  # 0.3 / 0.1 is just under 3
         first = np.maximum(np.ceil(self.lower / steps - slack) * steps, self.lower)
         last = np.minimum(np.floor(self.upper / steps + slack) * steps, self.upper)
-        return np.where(self.steps > 0, first, self.lower), np.where(self.steps > 0, last, self.upper)
+        return np.where(self.steps > 0, first + self._zero, self.lower), np.where(
+            self.steps > 0, last, self.upper
+        )

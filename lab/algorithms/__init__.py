@@ -1,6 +1,20 @@
 """The registry. A new algorithm is one file in this folder and one line here."""
 
-from lab.algorithms import acs, de, firefly, ga, harmony, pso, random_search, rco, scout, soma
+from lab.algorithms import (
+    acs,
+    cmaes,
+    de,
+    firefly,
+    ga,
+    harmony,
+    lshade,
+    pso,
+    pso_basic,
+    random_search,
+    rco,
+    scout,
+    soma,
+)
 from lab.core.algorithm import Algorithm
 from problems import naming
 
@@ -16,10 +30,15 @@ REGISTRY: dict[str, Algorithm] = {
         ga.GA,
         de.DE,
         pso.PSO,
+        pso_basic.PSO_BASIC,
         random_search.RANDOM,
+        lshade.LSHADE,
+        cmaes.CMAES,
     )
 }
-_BY_KEY = {naming.fold(name): a for a in REGISTRY.values() for name in (a.title, *a.aliases, a.name)}
+_BY_KEY = {
+    naming.fold(name): a for a in REGISTRY.values() for name in (a.title, a.short_name, *a.aliases, a.name)
+}
 
 
 def lookup(name: str) -> Algorithm | None:

@@ -10,6 +10,7 @@ from lab.core.task import Task
 from problems.engine.compiled import step
 from problems.engine.maths import anywhere, exp, positions, where
 from problems.engine.memory import Indices, Matrix, Vector
+from problems.references import ACS_PAPER, Reference
 
 
 class Version(IntEnum):
@@ -28,7 +29,7 @@ def acs(task: Task, p: Parameters) -> None:
     size = task.population
     both = task.random_points(2 * size)  # population A, then population B
     cost = task.evaluate(both)
-    task.watch(both)
+    task.watch(both, cost)
     trials, order = task.points(size), task.indices(size)
     sides, side_cost, ranking = task.points(2 * size), task.vector(2 * size), task.indices(2 * size)
 
@@ -105,12 +106,21 @@ about a share $p/2$ of it is flipped. A trial replaces its predator if it is bet
 then become $A$ or $B$. The three modifications are by Shammas (2018).
 """  # noqa: E501
 
+# fmt: off
+CIVICIOGLU = Reference(
+    "Civicioglu", 2013, "P. Civicioglu",
+    "Artificial cooperative search algorithm for numerical optimization problems",
+    "Information Sciences 229, 58–76",
+)
+# fmt: on
 ACS = Algorithm(
     "acs",
     "Artificial Cooperative Search",
     acs,
     Parameters,
     INTRODUCTION,
+    short_name="ACS",
+    references=(CIVICIOGLU, ACS_PAPER),
     variant="The original picks predator and prey by tossing coins, and starts the mask as ones, so that few"
     " coordinates move.",
     fixed={"version": Version.ORIGINAL},
@@ -125,6 +135,7 @@ VERSIONS = (
         "Modified ACS 1",
         "The first modification starts the mask as zeros, so that most coordinates move.",
         fixed={"version": Version.MODIFIED_1},
+        short_name="ACS 1",
     ),
     ACS.with_variant(
         "acs2",
@@ -132,6 +143,7 @@ VERSIONS = (
         "The second modification starts the mask as zeros, sorts both populations, and makes the better point"
         " of each rank the predator.",
         fixed={"version": Version.MODIFIED_2},
+        short_name="ACS 2",
     ),
     ACS.with_variant(
         "acs3",
@@ -139,5 +151,6 @@ VERSIONS = (
         "The third modification starts the mask as zeros, and makes the better half of all points the"
         " predator and the worse half the prey.",
         fixed={"version": Version.MODIFIED_3},
+        short_name="ACS 3",
     ),
 )

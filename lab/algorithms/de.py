@@ -1,15 +1,17 @@
 """Differential Evolution with the ten strategies of Storn and Price."""
 
+import math
 from enum import IntEnum
 from typing import Annotated, NamedTuple
 
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
-from lab.core.population import keep_better, sample_others
+from lab.core.population import binomial_crossover, keep_better, sample_others
 from lab.core.task import Task
 from problems.engine.compiled import step
-from problems.engine.maths import argmin, positions, where
+from problems.engine.maths import argmin
 from problems.engine.memory import Indices, Matrix, Vector
+from problems.references import Reference
 
 
 class Strategy(IntEnum):
@@ -30,16 +32,21 @@ BEST_1, RAND_1, RAND_TO_BEST_1, BEST_2, RAND_2 = range(5)
 OTHERS = (2, 3, 2, 4, 5)
 
 
+# fmt: off
 class Parameters(NamedTuple):
     strategy: Annotated[Strategy, Parameter("base vector/differences/crossover")] = Strategy.RAND__1__BIN
     f: Annotated[float, Parameter("the weight of a difference", above=0, high=2, symbol="F")] = 0.5
     cr: Annotated[float, Parameter("the crossover rate", 0, 1, symbol=r"\mathit{CR}")] = 0.9
+    lambda_: Annotated[float, Parameter(
+        "the weight of (best − x) in rand-to-best; by default F", 0, 2, symbol=r"\lambda",
+        automatic=lambda *_: math.nan)] = math.nan
+# fmt: on
 
 
 def de(task: Task, p: Parameters) -> None:
     population = task.random_points(task.population)
     cost = task.evaluate(population)
-    task.watch(population)
+    task.watch(population, cost)
     mutation, is_binomial = p.strategy % 5, p.strategy >= 5
     trials, mutant, r = (
         task.points(task.population),
@@ -51,7 +58,7 @@ def de(task: Task, p: Parameters) -> None:
         best = population[argmin(cost)]
         for i in range(task.population):
             sample_others(task, r, task.population, i)
-            mutate(mutant, mutation, p.f, population, population[i], best, r)
+            mutate(mutant, mutation, p, population, population[i], best, r)
             if is_binomial:
                 binomial_crossover(task, p.cr, trials[i], population[i], mutant)
             else:
@@ -60,24 +67,21 @@ def de(task: Task, p: Parameters) -> None:
 
 
 @step
-def mutate(mutant: Vector, mutation: int, f: float, x: Matrix, own: Vector, best: Vector, r: Indices) -> None:
+def mutate(
+    mutant: Vector, mutation: int, p: Parameters, x: Matrix, own: Vector, best: Vector, r: Indices
+) -> None:
+    f = p.f
     if mutation == BEST_1:
         mutant[:] = best + f * (x[r[0]] - x[r[1]])
     elif mutation == RAND_1:
         mutant[:] = x[r[0]] + f * (x[r[1]] - x[r[2]])
     elif mutation == RAND_TO_BEST_1:
-        mutant[:] = own + f * (best - own) + f * (x[r[0]] - x[r[1]])
+        pull = f if math.isnan(p.lambda_) else p.lambda_
+        mutant[:] = own + pull * (best - own) + f * (x[r[0]] - x[r[1]])
     elif mutation == BEST_2:
         mutant[:] = best + f * (x[r[0]] + x[r[1]] - x[r[2]] - x[r[3]])
     else:
         mutant[:] = x[r[4]] + f * (x[r[0]] + x[r[1]] - x[r[2]] - x[r[3]])
-
-
-@step
-def binomial_crossover(task: Task, cr: float, trial: Vector, own: Vector, mutant: Vector) -> None:
-    """Each coordinate is the mutant's with probability CR, and one is for sure."""
-    sure = task.integer(task.dimension)
-    trial[:] = where(task.chances(cr) | (positions(own) == sure), mutant, own)
 
 
 @step
@@ -109,9 +113,25 @@ $$v = x_{r_1} + F \left(x_{r_2} - x_{r_3}\right).$$
 
 A trial point takes each coordinate from $v$ with probability $\mathit{CR}$, at least one, and the rest
 from $x_i$. It replaces $x_i$ in the next generation unless it is worse. The other strategies start from the
-best member or move towards it, use two differences, or cross over a contiguous stretch of coordinates (exp).
+best member or move towards it with the weight $\lambda$, use two differences, or cross over a contiguous
+stretch of coordinates (exp).
 """
 
+# fmt: off
+STORN = Reference(
+    "Storn and Price", 1997, "R. Storn and K. Price",
+    "Differential evolution: a simple and efficient heuristic for global optimization over continuous spaces",
+    "Journal of Global Optimization 11, 341–359",
+)
+# fmt: on
 DE = Algorithm(
-    "de", "Differential Evolution", de, Parameters, INTRODUCTION, baseline=True, conflict=_conflict
+    "de",
+    "Differential Evolution",
+    de,
+    Parameters,
+    INTRODUCTION,
+    short_name="DE",
+    references=(STORN,),
+    baseline=True,
+    conflict=_conflict,
 )

@@ -7,6 +7,7 @@ from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
 from lab.core.task import Task
 from problems.engine.maths import argmax, exp, total, where
+from problems.references import HANDOUT, Reference
 
 
 class Replace(IntEnum):
@@ -36,7 +37,7 @@ class Parameters(NamedTuple):
 def firefly(task: Task, p: Parameters) -> None:
     fireflies = task.random_points(task.population)
     cost = task.evaluate(fireflies)  # the lower, the brighter
-    task.watch(fireflies)
+    task.watch(fireflies, cost)
     candidate, unit, per_unit = (
         task.vector(task.dimension),
         task.vector(task.dimension),
@@ -79,18 +80,26 @@ firefly $i$, one candidate is evaluated:
 $$x' = x_i + \beta_0 \, e^{-\gamma r_{ij}^2} \left(x_j - x_i\right) + \alpha \, \varepsilon, \qquad r_{ij} = \| x_i - x_j \|,$$
 
 where $\varepsilon$ is a vector of standard normal numbers. A firefly that sees none brighter makes the
-random step alone. By default, as in the handout, the candidate replaces the worst firefly if it is
-better, and $r$ and $\alpha$ are in the problem's own units. In a wide box such as $\pm 500$, the
+random step alone. By default, as in the handout (Davendra 2016), the candidate replaces the worst
+firefly if it is better, and $r$ and $\alpha$ are in the problem's own units. In a wide box such as $\pm 500$, the
 factor $e^{-\gamma r^2}$ is then 0 between all but near neighbours: attraction does nothing, and the
 search is a walk in small random steps. Setting `scale` to `box` measures both relative to the box.
 """  # noqa: E501
 
+# fmt: off
+YANG = Reference(
+    "Yang", 2010, "X.-S. Yang", "Nature-Inspired Metaheuristic Algorithms", "Second edition, Luniver Press",
+)
+# fmt: on
 FIREFLY = Algorithm(
     "firefly",
     "Firefly Algorithm",
     firefly,
     Parameters,
     INTRODUCTION,
+    short_name="Firefly",
+    references=(YANG, HANDOUT),
+    one_at_a_time=True,
     aliases=("fa", "ffa"),
     smallest_population=1,
     cost=lambda population, iterations, *_: (

@@ -11,6 +11,7 @@ from lab.core.task import Task
 from problems.engine.compiled import step
 from problems.engine.maths import anywhere, argmax, argmin, where
 from problems.engine.memory import Vector
+from problems.references import Reference
 
 
 # fmt: off
@@ -32,7 +33,7 @@ class Parameters(NamedTuple):
 def ga(task: Task, p: Parameters) -> None:
     population = task.random_points(task.population)
     cost = task.evaluate(population)
-    task.watch(population)
+    task.watch(population, cost)
     children, mothers = task.points(task.population), task.points(task.population)
     spared = task.vector(task.population)  # the children's costs, but for the places that elites took
 
@@ -81,12 +82,20 @@ Each coordinate then mutates with probability $p_m$, by a normal step whose stan
 times the width of the box. The best parents, the elites, replace the worst children.
 """
 
+# fmt: off
+ESHELMAN = Reference(
+    "Eshelman and Schaffer", 1993, "L. J. Eshelman and J. D. Schaffer",
+    "Real-coded genetic algorithms and interval-schemata", "Foundations of Genetic Algorithms 2, 187–202",
+)
+# fmt: on
 GA = Algorithm(
     "ga",
     "Genetic Algorithm",
     ga,
     Parameters,
     INTRODUCTION,
+    short_name="GA",
+    references=(ESHELMAN,),
     baseline=True,
     conflict=lambda population, p: (
         "elites must be fewer than the population" if p.elites >= population else None

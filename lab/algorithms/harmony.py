@@ -8,6 +8,7 @@ from lab.core.parameters import Parameter
 from lab.core.population import mix_rows
 from lab.core.task import Task
 from problems.engine.maths import argmax, where
+from problems.references import Reference
 
 
 # fmt: off
@@ -27,7 +28,7 @@ class Parameters(NamedTuple):
 def harmony(task: Task, p: Parameters) -> None:
     memory = task.random_points(task.population)
     cost = task.evaluate(memory)
-    task.watch(memory)
+    task.watch(memory, cost)
     remembered, new = task.vector(task.dimension), task.vector(task.dimension)
     worst = argmax(cost)
 
@@ -63,12 +64,20 @@ The new harmony replaces the worst in the memory if it is better. By default one
 many harmonies as the memory holds, so that it costs what one generation of the other methods does.
 """  # noqa: E501
 
+# fmt: off
+GEEM = Reference(
+    "Geem et al.", 2001, "Z. W. Geem, J. H. Kim and G. V. Loganathan",
+    "A new heuristic optimization algorithm: harmony search", "Simulation 76(2), 60–68",
+)
+# fmt: on
 HARMONY = Algorithm(
     "harmony",
     "Harmony Search",
     harmony,
     Parameters,
     INTRODUCTION,
+    references=(GEEM,),
+    one_at_a_time=True,
     aliases=("hs", "hsa"),
     smallest_population=1,
     cost=lambda population, iterations, _, p: population + iterations * p.improvisations,

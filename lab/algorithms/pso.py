@@ -1,12 +1,14 @@
 """Global-best particle swarm optimisation with constriction (Clerc and Kennedy 2002)."""
 
+import math
 from typing import Annotated, NamedTuple
 
 from lab.core.algorithm import Algorithm
 from lab.core.parameters import Parameter
-from lab.core.population import copy_points, keep_better
+from lab.core.population import copy_points, copy_values, keep_better
 from lab.core.task import Task
 from problems.engine.maths import argmin, clip
+from problems.references import Reference
 
 
 # fmt: off
@@ -24,7 +26,9 @@ def pso(task: Task, p: Parameters) -> None:
     own_best_cost = task.evaluate(own_best)
     x, v = task.points(task.population), task.points(task.population)
     copy_points(x, own_best)
-    task.watch(x)
+    cost = task.vector(task.population)
+    copy_values(cost, own_best_cost)
+    task.watch(x, cost)
     limit = p.max_velocity * task.width
 
     while task.next_iteration():
@@ -35,12 +39,14 @@ def pso(task: Task, p: Parameters) -> None:
             )
             v[i] = clip(p.constriction * (v[i] + pull), -limit, limit)
             x[i] = x[i] + v[i]
-        keep_better(own_best, own_best_cost, x, task.evaluate(x, own_best), ties_too=False)
+        cost[:] = math.nan  # unknown, should the budget end here
+        copy_values(cost, task.evaluate(x, own_best))
+        keep_better(own_best, own_best_cost, x, cost, ties_too=False)
 
 
 INTRODUCTION = r"""
-In particle swarm optimisation each particle has a velocity, at first zero, and is pulled towards the best
-point $p_i$ that it has seen itself and the best point $g$ of the whole swarm. With the constriction
+In particle swarm optimisation (Kennedy and Eberhart 1995) each particle has a velocity, at first zero, and is
+pulled towards the best point $p_i$ that it has seen itself and the best point $g$ of the whole swarm. With the constriction
 factor $\chi$ of Clerc and Kennedy (2002) and fresh uniform numbers $u$ for every coordinate,
 
 $$v_i \leftarrow \chi \left(v_i + c_1 u_1 (p_i - x_i) + c_2 u_2 (g - x_i)\right), \qquad x_i \leftarrow x_i + v_i.$$
@@ -49,12 +55,25 @@ No step is longer than $v_{\max}$ times the width of the box. All particles move
 updated.
 """  # noqa: E501
 
+# fmt: off
+KENNEDY = Reference(
+    "Kennedy and Eberhart", 1995, "J. Kennedy and R. Eberhart", "Particle swarm optimization",
+    "Proceedings of the IEEE International Conference on Neural Networks, volume 4, 1942–1948",
+)
+CLERC = Reference(
+    "Clerc and Kennedy", 2002, "M. Clerc and J. Kennedy",
+    "The particle swarm: explosion, stability, and convergence in a multidimensional complex space",
+    "IEEE Transactions on Evolutionary Computation 6(1), 58–73",
+)
+# fmt: on
 PSO = Algorithm(
     "pso",
     "Particle Swarm Optimisation",
     pso,
     Parameters,
     INTRODUCTION,
+    short_name="PSO",
+    references=(KENNEDY, CLERC),
     aliases=("particle swarm", "particle swarm optimization"),
     baseline=True,
 )

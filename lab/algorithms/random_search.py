@@ -1,5 +1,6 @@
 """Uniform random search: the floor that every other method should beat."""
 
+import math
 from typing import NamedTuple
 
 from lab.core.algorithm import Algorithm
@@ -12,13 +13,15 @@ class Parameters(NamedTuple):
 
 def random_search(task: Task, p: Parameters) -> None:
     samples = task.random_points(task.population)
-    task.evaluate(samples)
-    task.watch(samples)
+    task.watch(samples, task.evaluate(samples))
+    unknown = task.vector(task.population)
+    unknown[:] = math.nan
 
     while task.next_iteration():
         for i in range(task.population):
             samples[i] = task.lower + task.width * task.uniforms()
-        task.evaluate(samples)
+        task.watch(samples, unknown)  # should the budget end here
+        task.watch(samples, task.evaluate(samples))
 
 
 INTRODUCTION = r"""

@@ -11,6 +11,7 @@ from problems.engine.compiled import step
 from problems.engine.maths import anywhere, argmin, clip, largest, smallest, total
 from problems.engine.memory import Matrix, Vector
 from problems.problem import Problem
+from problems.references import Reference
 
 MAX_DIMENSION = 16
 SINGULAR, OUTSIDE = range(2)
@@ -43,7 +44,7 @@ def rco(task: Task, p: Parameters) -> None:
     d = task.dimension
     window = corners(task)  # the last 2^D points, as a ring that starts at row `oldest`
     cost = task.evaluate(window)
-    task.watch(window)
+    task.watch(window, cost)
     planes = task.table(d, d + 1)  # a ring too: slopes and height of the planes through the oldest points
     plane_system, cut_system = task.table(d + 1, d + 2), task.table(d, d + 1)
     x, best_x = task.vector(d), task.vector(d)
@@ -203,12 +204,24 @@ where the height $h_m$ is $f(x_m)$, or $f(x_m) - L$ if some kept value is negati
 value found. The method is deterministic, so it is run once on each problem.
 """  # noqa: E501
 
+# fmt: off
+CLERC = Reference(
+    "Clerc", 2024, "M. Clerc", "Iterative optimization RCO: a “Ruler & Compass” deterministic method",
+    "HAL preprint hal-04530935",
+)
+# fmt: on
 RCO = Algorithm(
     "rco",
     "Ruler and Compass Optimiser",
     rco,
     Parameters,
     INTRODUCTION,
+    short_name="RCO",
+    references=(CLERC,),
+    own_population=True,
+    most_given_points=0,
+    one_at_a_time=True,
+    leaves_the_grid=True,
     deterministic=True,
     counters=("singular", "outside"),
     smallest_population=1,

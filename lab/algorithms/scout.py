@@ -12,6 +12,7 @@ from lab.core.task import Task
 from problems.engine.compiled import step
 from problems.engine.maths import argmin, clip, exp, log, sqrt
 from problems.engine.memory import Indices, Matrix, Vector
+from problems.references import SCOUT_PAPER
 
 
 class Version(IntEnum):
@@ -53,7 +54,7 @@ def scout(task: Task, p: Parameters) -> None:
     iterations = task.planned_iterations(size - 1 + size * p.scouts + (size if p.zoom else 0))
     pods = task.random_points(size)
     cost = task.evaluate(pods)
-    task.watch(pods)
+    task.watch(pods, cost)
     ranking = task.indices(size)  # the pods' rows, best first
     sort_by_cost(ranking, cost)
     if p.zoom:
@@ -180,6 +181,8 @@ SCOUT = Algorithm(
     scout,
     Parameters,
     INTRODUCTION,
+    short_name="Scout",
+    references=(SCOUT_PAPER,),
     variant="The original merges each pod's scouts into the population at once, before the next pod's turn.",
     fixed={"version": Version.ORIGINAL},
     aliases=("soa",),
@@ -196,6 +199,7 @@ VERSIONS = (
         "The first modified version keeps as many of an iteration's best scouts as one pod sends out, and"
         " merges them at the end of the iteration.",
         fixed={"version": Version.MODIFIED_1},
+        short_name="MSOA 1",
     ),
     SCOUT.with_variant(
         "msoa2",
@@ -203,5 +207,6 @@ VERSIONS = (
         "The second modified version keeps only a tenth as many of an iteration's best scouts as one pod"
         " sends out, at least two, and merges them at the end of the iteration.",
         fixed={"version": Version.MODIFIED_2},
+        short_name="MSOA 2",
     ),
 )

@@ -11,6 +11,7 @@ from lab.core.task import Task
 from problems.engine.compiled import step
 from problems.engine.maths import argmin, largest, smallest, where
 from problems.engine.memory import Indices, Vector
+from problems.references import HANDOUT, Reference
 
 
 class Strategy(IntEnum):
@@ -48,7 +49,7 @@ class Parameters(NamedTuple):
 def soma(task: Task, p: Parameters) -> None:
     population = task.random_points(task.population)  # equation 1
     cost = task.evaluate(population)
-    task.watch(population)
+    task.watch(population, cost)
     before = task.points(task.population)  # where everyone stood when the migration began
     leaders = task.indices(task.population)
     path = task.points(count_jumps(p))
@@ -124,16 +125,23 @@ and then moves to the best of them if that beats where it stood. A path longer t
 leader. The perturbation vector $v$ takes the place of mutation: $v_j$ is 1 with probability
 $\mathit{PRT}$ and 0 otherwise, so each jump changes only some of the coordinates. By default $v$ is
 drawn anew at every jump. Every jump costs one evaluation, which makes a migration far dearer than one
-generation of most other methods.
+generation of most other methods. We follow the course's handout (Davendra 2016).
 """  # noqa: E501
 
 _NO_RANDOM_LEADERS = {"leaders": 1, "vary_leaders": False}
+# fmt: off
+ZELINKA = Reference(
+    "Zelinka", 2004, "I. Zelinka", "SOMA: self-organizing migrating algorithm",
+    "New Optimization Techniques in Engineering, Springer, 167–217",
+)
+# fmt: on
 SOMA = Algorithm(
     "soma",
     "SOMA",
     soma,
     Parameters,
     INTRODUCTION,
+    references=(ZELINKA, HANDOUT),
     variant="In AllToOne the best individual leads a migration and stays put; all others travel towards it.",
     fixed={"strategy": Strategy.ALL_TO_ONE, **_NO_RANDOM_LEADERS},
     aliases=("soma-all-to-one", "self-organising migrating algorithm", "self-organizing migrating algorithm"),

@@ -9,10 +9,12 @@ from typing import Any
 
 from lab.core import machine_code
 from lab.core.bounds import Rule
+from lab.core.limits import MAX_POPULATION
 from lab.core.parameters import Parameter, declared_in
-from problems import naming
+from problems import extras, naming
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.references import Reference
 
 Options = Mapping[str, Any]
 Settings = Any  # the algorithm's own NamedTuple of parameters
@@ -25,7 +27,7 @@ BOUNDS = Parameter(
 
 @dataclass(frozen=True, eq=False)
 class Algorithm:
-    """`search(task, p)` is compiled, with `p` a `settings` tuple; without one it is plain Python.
+    """`search(task, p)` takes a `settings` tuple as `p`; without one, the parameters are keywords.
 
     Texts are paragraphs with $inline$ and $$display$$ LaTeX maths and `names`.
     """
@@ -35,12 +37,21 @@ class Algorithm:
     search: Callable[..., object]
     settings: Settings = None  # the class
     introduction: str = ""
+    short_name: str = ""  # for tables and legends; by default the title
+    references: tuple[Reference, ...] = ()  # what the introduction cites
     family: str = ""
     variant: str = ""  # what sets this member of the family apart
     fixed: Mapping[str, int] = field(default_factory=dict)  # fields of `settings` that the variant decides
     aliases: tuple[str, ...] = ()
     baseline: bool = False  # from the earlier labs
     deterministic: bool = False
+    portable: bool = True  # a run has the same bits on every machine
+    requires: str = ""  # a module of the optional extra
+    bounds: str = BOUNDS.default  # its own default rule
+    own_population: bool = False  # it ignores the population size that it is given
+    most_given_points: int = MAX_POPULATION  # how many starting points it can take from the user
+    one_at_a_time: bool = False  # after the start, each point depends on the value of the last
+    leaves_the_grid: bool = False  # it also evaluates discrete variables unrounded
     counters: tuple[str, ...] = ()  # names for what the search tallies
     smallest_population: int = 2
     cost: Cost = lambda population, iterations, *_: population * (iterations + 1)
@@ -52,8 +63,14 @@ class Algorithm:
     def __post_init__(self) -> None:
         own = declared_in(self.settings) if self.settings else self.parameters
         offered = (each for each in own if each.name not in self.fixed and each.name != BOUNDS.name)
-        object.__setattr__(self, "parameters", (*offered, BOUNDS))
+        object.__setattr__(self, "parameters", (*offered, replace(BOUNDS, default=self.bounds)))
+        object.__setattr__(self, "short_name", self.short_name or self.title)
         object.__setattr__(self, "family", self.family or self.name)
+
+    @property
+    def compiled(self) -> bool:
+        """A search that calls a library has settings too, but stays plain Python."""
+        return self.settings is not None and not self.requires
 
     @classmethod
     def from_function(cls, function: Callable[..., object], name: str) -> Algorithm:
@@ -84,7 +101,8 @@ class Algorithm:
         )
 
     def with_variant(self, name: str, title: str, variant: str, **changes: Any) -> Algorithm:
-        return replace(self, **{"name": name, "title": title, "variant": variant, "aliases": (), **changes})
+        own = {"name": name, "title": title, "short_name": "", "variant": variant, "aliases": ()}
+        return replace(self, **{**own, **changes})
 
     def options(self, given: Options | None = None) -> dict[str, Any]:
         """Every parameter's value, checked, with the defaults filled in."""
@@ -101,6 +119,8 @@ class Algorithm:
 
     def check(self, population: int, options: Options) -> None:
         """Refuse settings that are each allowed, but do not go together."""
+        if self.requires:
+            extras.require(self.requires, self.name)
         if population < self.smallest_population:
             raise InputError(
                 f"{self.name} needs a population of at least {self.smallest_population}, not {population}."
@@ -116,14 +136,16 @@ class Algorithm:
         """Checked options as the tuple that `search` takes; None for a plain function."""
         if self.settings is None:
             return None
-        own = {
-            p.name: p.native(options.get(p.name, p.default), population, problem)
-            for p in self.parameters[:-1]
+        values = {
+            p.name: p.native(options.get(p.name, p.default), population, problem) for p in self.parameters
         }
-        return self.settings(**own, **{name: int(value) for name, value in self.fixed.items()})
+        values |= {name: int(value) for name, value in self.fixed.items()}
+        return self.settings(*(values[name.removesuffix("_")] for name in self.settings._fields))
 
     def prepare(self) -> None:
         """Compile now, or load from the disk cache."""
         machine_code.shared_layer()
-        if self.settings:
+        if self.compiled:
             machine_code.search(self.search, self.settings)
+        elif hasattr(self.search, "prepare"):  # own code with a compiled twin
+            self.search.prepare()

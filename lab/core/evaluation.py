@@ -6,6 +6,7 @@ from lab.core.bounds import all_inside, is_outside, repair, round_to_grid
 from lab.core.callbacks import RAISED, call_python
 from lab.core.state import State
 from problems.engine.compiled import call, step
+from problems.engine.maths import where
 from problems.engine.memory import Matrix, Vector, address_of, matrix_at, padded, stride_of, values_of
 
 POLL_INTERVAL = 1024  # evaluations between two chances for Python to handle Ctrl-C and other threads
@@ -39,17 +40,17 @@ def evaluate_rows(
                 return RAISED
             for i in range(len(batch)):
                 values[i] = task._answers[i]
+            if task._objective_moves_points:
+                adopt(task, points[done : done + len(batch)], batch)
         else:
-            call(
-                task._kernel,
-                task._kernel_data,
-                address_of(batch),
-                len(batch),
-                stride_of(batch),
-                address_of(values),
-            )
+            rows, room = address_of(batch), address_of(values)
+            if call(task._kernel, task._kernel_data, rows, len(batch), stride_of(batch), room) == RAISED:
+                return RAISED
         note(task, batch, values, relaxed)
         done += len(batch)
+        if task._best <= task._target:
+            task._evaluation_limit = task.evaluations
+            break
         if task.evaluations >= task._next_poll:
             task._next_poll = task.evaluations + POLL_INTERVAL
             if call_python(task._poll, 0) == RAISED:
@@ -66,6 +67,14 @@ def stage(task: State, batch: Matrix, relaxed: int) -> Matrix:
         if task.discrete and not relaxed:
             round_to_grid(task, copies[i])
     return copies
+
+
+@step
+def adopt(task: State, points: Matrix, moved: Matrix) -> None:
+    """The algorithm goes on from where the objective has put its points, as after any other repair."""
+    for i in range(len(points)):
+        points[i] = where(task._steps > 0, points[i], moved[i])
+    task._repairs += len(points)
 
 
 @step

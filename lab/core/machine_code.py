@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lab.core.diversity import sample_diversity
 from lab.core.evaluation import evaluate_rows
 from lab.core.parameters import declared_in
 from lab.core.streams import refill
@@ -17,6 +18,7 @@ _CORE = Path(__file__).parent
 class SharedLayer(NamedTuple):
     refill: int
     evaluator: int
+    diversity_sampler: int
 
 
 @cache
@@ -25,7 +27,7 @@ def shared_layer() -> SharedLayer:
     from lab.core.lowering import bindings, generator  # noqa: F401  (they register their bindings)
     from problems.engine.jit import entry
 
-    return SharedLayer(entry(refill, _CORE), entry(evaluate_rows, _CORE))
+    return SharedLayer(entry(refill, _CORE), entry(evaluate_rows, _CORE), entry(sample_diversity, _CORE))
 
 
 @cache

@@ -89,11 +89,14 @@ def spelling(choice: IntEnum) -> str:
 
 
 def declared_in(parameters: Any) -> tuple[Parameter, ...]:
-    """The parameters of a NamedTuple whose fields are `Annotated[kind, Parameter(...)] = default`."""
+    """The parameters of a NamedTuple whose fields are `Annotated[kind, Parameter(...)] = default`.
+
+    A trailing underscore, as in `lambda_`, is not part of the name.
+    """
     found = []
     for name, annotation in parameters.__annotations__.items():
         kind, parameter = get_args(annotation)
         default = None if parameter.automatic else parameters._field_defaults[name]
         default = spelling(default) if isinstance(default, IntEnum) else default
-        found.append(replace(parameter, name=name, kind=kind, default=default))
+        found.append(replace(parameter, name=name.removesuffix("_"), kind=kind, default=default))
     return tuple(found)

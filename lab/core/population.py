@@ -3,6 +3,7 @@
 from lab.core.streams import RAW
 from lab.core.task import Task
 from problems.engine.compiled import step
+from problems.engine.maths import positions, where
 from problems.engine.memory import Indices, Matrix, Vector, half_words
 
 
@@ -66,6 +67,20 @@ def admit(points: Matrix, cost: Vector, ranking: Indices, newcomers: Matrix, the
 
 
 @step
+def drop_worst(points: Matrix, cost: Vector, ranking: Indices, size: int) -> None:
+    """Keep the best `size` of the ranked points, in the first rows. The ranking follows them."""
+    free = len(ranking)  # a place in the ranking, among those that are dropped
+    for place in range(size if size < len(ranking) else 0):
+        if ranking[place] >= size:
+            free -= 1
+            while ranking[free] >= size:
+                free -= 1
+            points[ranking[free]] = points[ranking[place]]
+            cost[ranking[free]] = cost[ranking[place]]
+            ranking[place] = ranking[free]
+
+
+@step
 def shuffle(task: Task, rows: Indices, count: int) -> None:
     """Make the first `count` entries a random sample of all, in random order (Fisher and Yates)."""
     for i in range(count):
@@ -84,6 +99,13 @@ def sample_others(task: Task, chosen: Indices, size: int, excluded: int) -> None
             is_new &= row != chosen[i]
         chosen[filled] = row
         filled += is_new
+
+
+@step
+def binomial_crossover(task: Task, cr: float, trial: Vector, own: Vector, mutant: Vector) -> None:
+    """Each coordinate is the mutant's with probability CR, and one is for sure."""
+    sure = task.integer(task.dimension)
+    trial[:] = where(task.chances(cr) | (positions(own) == sure), mutant, own)
 
 
 @step

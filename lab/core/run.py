@@ -1,6 +1,8 @@
 """One run of one algorithm on one problem."""
 
+import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +36,9 @@ class Outcome:
     counters: dict[str, int]
     repairs: int  # points that had left the box
     returned: Any  # by a plain-Python search
+    # Rows of (completed iterations, diversity), if the search named its population: see `lab.core.diversity`.
+    diversity: Matrix
+    task: Task | None  # as the run left it, if `keep_task` was asked for
 
 
 def run(
@@ -47,8 +52,16 @@ def run(
     options: Options | None = None,
     maximize: bool = False,
     plain_task: Task | None = None,
+    start: Matrix | None = None,
+    target: float = math.nan,
+    after_iteration: Callable[[Task], bool] | None = None,
+    keep_task: bool = False,
 ) -> Outcome:
-    """With a `plain_task` to work on, even a built-in search runs as plain Python, to the same bits."""
+    """With a `plain_task` to work on, even a built-in search runs as plain Python, to the same bits.
+
+    The rows of `start` stand in for the first random points. The run ends early once it reaches `target`, or
+    once `after_iteration` returns True.
+    """
     population = whole_number("population", population, 1, limits.MAX_POPULATION)
     if evaluations is not None:
         evaluations = whole_number("evaluations", evaluations, 1, limits.MAX_EVALUATIONS)
@@ -60,11 +73,13 @@ def run(
     options = algorithm.options(options)
     _check(algorithm, problem, population, options, maximize)
 
-    is_compiled = algorithm.settings is not None and plain_task is None
+    is_compiled = algorithm.compiled and plain_task is None
     search: Any = (
         machine_code.search(algorithm.search, algorithm.settings) if is_compiled else algorithm.search
     )
     machine_code.shared_layer()
+    if plain_task is None:
+        algorithm.prepare()
     problem.prepare()
 
     started = time.perf_counter()
@@ -77,7 +92,12 @@ def run(
         seed=seed,
         rule=BOUNDS.native(options[BOUNDS.name], population, problem),
         maximize=maximize,
+        start=start,
     )
+    task._target = task._sign * target
+    reporter = _reporter(task, after_iteration) if after_iteration else None
+    if reporter:
+        task._report_iteration, task._after_iteration = reporter, id(reporter)
     returned, cut_short = None, False
     try:
         if algorithm.settings is None:
@@ -86,7 +106,23 @@ def run(
             search(address_of(task) if is_compiled else task, algorithm.native(options, population, problem))
     except BudgetSpent:
         cut_short = True
-    return _outcome(task, algorithm, problem, time.perf_counter() - started, cut_short, returned)
+    if reporter and not cut_short:  # a search that ends by its own rule begins no further iteration
+        reporter()
+    return _outcome(task, algorithm, problem, time.perf_counter() - started, cut_short, returned, keep_task)
+
+
+def _reporter(task: Task, after_iteration: Callable[[Task], bool]) -> Callable[..., int]:
+    reported = 0
+
+    def report(_: int = 0) -> int:
+        nonlocal reported
+        if task.iteration > reported:
+            reported = task.iteration
+            if after_iteration(task):
+                task._iteration_limit = task.iteration
+        return 0
+
+    return report
 
 
 def _check(algorithm: Algorithm, problem: Problem, population: int, options: Options, maximize: bool) -> None:
@@ -103,11 +139,19 @@ def _check(algorithm: Algorithm, problem: Problem, population: int, options: Opt
 
 
 def _outcome(
-    task: Task, algorithm: Algorithm, problem: Problem, seconds: float, cut_short: bool, returned: Any
+    task: Task,
+    algorithm: Algorithm,
+    problem: Problem,
+    seconds: float,
+    cut_short: bool,
+    returned: Any,
+    keep: bool,
 ) -> Outcome:
     if task.evaluations == 0:
         raise RuntimeError(f"{algorithm.name} ended without evaluating a point: it must call task.evaluate.")
-    if task.remaining == 0:
+    if task._best <= task._target:
+        message = "the target is reached"
+    elif task.remaining == 0:
         message = "the budget of evaluations is spent"
     elif task.iteration == task.max_iterations:
         message = "the last iteration is done"
@@ -120,11 +164,12 @@ def _outcome(
     history[:noted, 0], history[:noted, 1] = task._checkpoints[:noted], task._history[:noted]
     history[-1] = task.evaluations, task._best
     history[:, 1] *= task._sign
+    iterations = max(task.iteration - cut_short, 0)
     return Outcome(
         x=task._best_point.copy(),
         best=task._sign * task._best,
         evaluations=task.evaluations,
-        iterations=max(task.iteration - cut_short, 0),
+        iterations=iterations,
         seconds=seconds,
         feasible=problem._ceiling is None or task._best < problem._ceiling,
         message=message,
@@ -132,4 +177,18 @@ def _outcome(
         counters=dict(zip(algorithm.counters, task._tallies.tolist(), strict=False)),
         repairs=task._repairs,
         returned=returned,
+        diversity=_diversity(task, iterations),
+        task=task if keep else None,
     )
+
+
+def _diversity(task: Task, iterations: int) -> Matrix:
+    """The samples before the last iteration, and one of the population as the run left it."""
+    task._sample_diversity()
+    count = task._diversity_length
+    if count > 1 and task._sampled_iterations[count - 2] == iterations:
+        count -= 1
+    rows = np.empty((count, 2))
+    rows[:, 0], rows[:, 1] = task._sampled_iterations[:count], task._diversity[:count]
+    rows[-1] = iterations, task._diversity[task._diversity_length - 1]
+    return rows[rows[:, 1] == rows[:, 1]]

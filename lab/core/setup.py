@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from lab.core import machine_code
+from lab.core import diversity, machine_code
 from lab.core.history import CHECKPOINTS
 from lab.core.limits import MAX_COORDINATES
 from lab.core.state import UNLIMITED
 from lab.core.task import BudgetSpent, Task
 from problems import checks
-from problems.built_in import BuiltInProblem, kernel
 from problems.engine.memory import Matrix, Vector, address_of, new_matrix, new_vector
 from problems.errors import InputError
 from problems.problem import Problem
 
 _CHECKPOINTS = np.array([*CHECKPOINTS, UNLIMITED], dtype=np.int64)
+_SAMPLED_ITERATIONS = np.array([*diversity.SAMPLED_ITERATIONS, UNLIMITED, UNLIMITED], dtype=np.int64)
 _SMALLEST_STAGE = 64
 
 
@@ -30,6 +30,7 @@ def set_up(
     seed: int,
     rule: int,
     maximize: bool = False,
+    start: Matrix | None = None,
 ) -> Task:
     shared = machine_code.shared_layer()
     task._dimension, task._population, task.seed = problem.dimension, population, seed
@@ -38,25 +39,35 @@ def set_up(
     task._seed_streams(seed, shared.refill)
     task._evaluator, task._rule, task._sign = shared.evaluator, rule, -1.0 if maximize else 1.0
 
-    rows = new_matrix(8, problem.dimension)
+    rows = new_matrix(8 + diversity.ROOM, problem.dimension)
     task._lower, task._upper, task._width, task._centre, task._best_point = rows[:5]
     task.narrow(problem.lower, problem.upper)
+    task._discrete, task._objective_moves_points = problem.steps is not None, problem._moves_points
     if problem.steps is not None:
-        rows[5:] = problem.steps, *problem._grid_limits()
-        task._steps, task._first_on_grid, task._last_on_grid = rows[5:]
-        task._discrete = True
+        rows[5:8] = problem.steps, *problem._grid_limits()
+    if task.discrete or problem._moves_points:
+        task._steps, task._first_on_grid, task._last_on_grid = rows[5:8]
 
-    task._best = np.nan
+    rows[8 + diversity.WIDTH] = task.width
+    task._diversity_room, task._diversity_sampler = rows[8:], shared.diversity_sampler
+    task._sampled_iterations, task._diversity = _SAMPLED_ITERATIONS, np.empty(len(_SAMPLED_ITERATIONS))
+
+    task._start = rows[:0] if start is None else new_matrix(*start.shape)
+    if start is not None:
+        task._start[:] = start
+
+    task._best = task._target = np.nan
     task._checkpoints, task._history = _CHECKPOINTS, np.empty(len(_CHECKPOINTS))
     task._tallies, task._one_value = np.zeros(4, dtype=np.int64), np.zeros(1)
 
     # Compiled code holds these by address only, so the task has to keep them.
     callbacks = task.__dict__["_callbacks"] = [_allocator()]
     task._allocator, task._stop, task._poll = id(callbacks[0]), id(_stop), id(_poll)
-    if task.discrete or not isinstance(problem, BuiltInProblem):
+    kernel = problem._kernel()
+    if task.discrete or kernel is None:
         task._staging = new_matrix(max(population, _SMALLEST_STAGE), problem.dimension)
-    if isinstance(problem, BuiltInProblem):
-        task._kernel, task._kernel_data = kernel(problem.definition), address_of(problem.data)
+    if kernel is not None:
+        task._kernel, task._kernel_data = kernel
         callbacks.append(problem)
     else:
         task._answers = np.zeros(len(task._staging))
@@ -92,9 +103,18 @@ def _python_objective(problem: Problem, staging: Matrix, answers: Vector) -> Cal
     """The objective gets copies, which it may keep or change."""
     function, first = problem._function, staging[0]
     store: Any = answers.data  # quicker to write to than the array
+    is_first = True
 
     def through_problem(count: int) -> int:
-        answers[:count] = problem(staging[:count])
+        nonlocal is_first
+        points = staging[:count]
+        problem._move(points)
+        # A function that reads points from the columns, as SciPy's do, cannot be told in a square batch.
+        head = min(8, count - 1) if is_first and problem._vectorized and count == problem.dimension else 0
+        if head:
+            answers[:head] = problem(points[:head])
+        answers[head:count] = problem(points[head:])
+        is_first &= count == 1
         return 0
 
     def directly(count: int) -> int:

@@ -90,6 +90,11 @@ class Streams(Record):
         return numbers < (probability - 0.5) * 4294967296.0
 
 
+@step
+def one_normal(streams: Streams) -> float:
+    return float(streams._draw(NORMAL, 1)[0])
+
+
 def refill(streams: Streams, kind: int) -> int:
     """Fill the half of a pool that is not being read, and return where it starts."""
     start = streams._half if streams._cursors[3 + kind] == streams._half else 0

@@ -10,7 +10,8 @@ from typing import Any, Never, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lab.core.state import UNLIMITED, State
+from lab.core.diversity import Watching
+from lab.core.state import UNLIMITED
 from problems.engine.compiled import call, step
 from problems.engine.memory import Indices, Matrix, Vector, address_of, new_matrix, stride_of
 from problems.errors import InputError
@@ -24,7 +25,7 @@ class BudgetSpent(BaseException):
     """Ends a search that asks for one evaluation too many. `except Exception` does not catch it."""
 
 
-class Task(State):
+class Task(Watching):
     """What a search is given. The same calls work in plain Python, on NumPy arrays, and compiled.
 
     The task owns the bounds, the budget, the best point and the history. A search only proposes
@@ -71,6 +72,10 @@ class Task(State):
     @step
     def next_iteration(self) -> bool:
         """Begin another iteration, if the limits allow one."""
+        if self.iteration == self._next_sample:
+            self._sample_diversity()
+        if self._after_iteration:
+            self._report_iteration()
         if self.iteration >= self._iteration_limit or self.evaluations >= self._evaluation_limit:
             return False
         self._iteration += 1
@@ -87,6 +92,9 @@ class Task(State):
         points = self.points(count)
         for i in range(count):
             points[i] = self.lower + self.width * self.uniforms()
+            if self._start_taken < len(self._start):
+                points[i] = self._start[self._start_taken]
+                self._start_taken += 1
         return points
 
     @overload  # an array whose type does not give its shape
@@ -147,8 +155,14 @@ class Task(State):
         self._tallies[counter] += 1
 
     @step
-    def watch(self, population: Matrix) -> None:
-        """Name the array that a search plot should show as the population."""
+    def share_spent(self) -> float:
+        """How much of the nearer limit has been begun or used, from 0 to 1."""
+        return max(self.iteration / self._iteration_limit, self.evaluations / self._evaluation_limit)
+
+    @step
+    def given_points(self) -> int:
+        """How many of the first random points the user's starting points stand in for."""
+        return len(self._start)
 
     def _evaluate(self, x: Any, origin: Any, relaxed: bool) -> Any:
         given = np.asarray(x, dtype=float)

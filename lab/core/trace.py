@@ -20,19 +20,15 @@ class Trace(NamedTuple):
 
 
 class _WatchedTask(Task):
-    population_array: Matrix | None = None
     snapshots: list[Matrix]
-
-    def watch(self, population: Matrix) -> None:
-        self.population_array = population
 
     def next_iteration(self) -> bool:
         self.take_snapshot()
         return super().next_iteration()
 
     def take_snapshot(self) -> None:
-        if self.population_array is not None:
-            self.snapshots[self.iteration :] = [self.population_array.copy()]
+        if len(points := self._watched()[0]):
+            self.snapshots[self.iteration :] = [points]
 
 
 def trace(algorithm: Algorithm, problem: Problem, **settings: Any) -> Trace:

@@ -36,6 +36,8 @@ class History(NamedTuple):
     run: int
     evaluations: int
     values: str
+    iterations: int | None = None  # of the last value of `diversity`
+    diversity: str = ""
 
     @property
     def key(self) -> RunKey:

@@ -168,7 +168,7 @@ RUNS = Layout(
     (*_KEY, _COUNT, _REAL, _COUNT, _COUNT, _FIGURE, _RAW, _optional(_FLAG), _optional(_WHOLE, 0)),
     required=10,
 )
-HISTORIES = Layout("histories.csv", History, History._fields, (*_KEY, _WHOLE, _RAW), required=6)
+HISTORIES = Layout("histories.csv", History, History._fields, (*_KEY, _WHOLE, _RAW, _COUNT, _RAW), required=6)
 FAILURES = Layout("failures.csv", Failure, Failure._fields, (*_KEY, _WHOLE, _NAME), required=6)
 SUMMARY = Layout(
     "summary.csv",

@@ -107,7 +107,7 @@ class Runner:
             x=format_point(outcome.x.tolist()),
             feasible=bool(outcome.feasible),
         )
-        return row, histories.encode(key, outcome.history)
+        return row, histories.encode(key, outcome.history, outcome.diversity)
 
     def _load(self, code: Code) -> Any:
         if code.kind != "object":

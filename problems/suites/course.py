@@ -152,7 +152,7 @@ COURSE = (
         constants=lambda dimension: 1 / np.sqrt(one_to(dimension)),
     ),
     Definition(
-        "sine_envelope", "Sine envelope", sine_envelope,
+        "sine_envelope", "Sine Envelope", sine_envelope,
         r"-\sum_{i<D} \left(0.5 + \frac{\sin^2(s - 0.5)}{(1 + 0.001\,s)^2}\right)",
         (-30, 30), optimum=lambda dimension: -1.4958722282713093 * (dimension - 1),
         minimiser=1.017299953958847, number=6, pairwise=True, shiftable=True,
@@ -165,7 +165,7 @@ COURSE = (
         aliases=("stretched V sine wave", "stretch V sine wave", "stretch V", "stretched V sine"),
     ),
     Definition(
-        "ackley_one", "Ackley one", ackley_one,
+        "ackley_one", "Ackley One", ackley_one,
         r"\sum_{i<D} \left(e^{-0.2}\sqrt{s} + 3(\cos 2a + \sin 2b)\right)",
         (-32, 32), number=8, pairwise=True, shiftable=True, optimum_proven=False,
         optimum={2: -4.590101634159, 10: -27.970222500644, 20: -57.151517240234, 30: -86.332811979825},
@@ -173,12 +173,12 @@ COURSE = (
         aliases=("Ackley 1", "Ackley I", "1st Ackley"),
     ),
     Definition(
-        "ackley_two", "Ackley two", ackley_two,
+        "ackley_two", "Ackley Two", ackley_two,
         r"\sum_{i<D} \left(20 + e - 20\,e^{-0.2\sqrt{s/2}} - e^{(\cos 2\pi a + \cos 2\pi b)/2}\right)",
         (-32, 32), number=9, pairwise=True, shiftable=True, aliases=("Ackley 2", "Ackley II", "2nd Ackley"),
     ),
     Definition(
-        "egg_holder", "Egg holder", egg_holder,
+        "egg_holder", "Egg Holder", egg_holder,
         r"-\sum_{i<D} \left(a \sin\sqrt{|a - b - 47|} + (b + 47) \sin\sqrt{|b + 47 + a/2|}\right)",
         (-500, 500), optimum={2: -956.918231624571}, minimiser={2: (482.35333089, 432.87901844)},
         number=10, pairwise=True, optimum_proven=False,
@@ -205,7 +205,7 @@ COURSE = (
         minimiser={d: MICHALEWICZ_MINIMISER[:d] for d in (2, 5, 10, 20, 30)},
     ),
     Definition(
-        "masters_cosine", "Masters' cosine wave", masters_cosine, r"-\sum_{i<D} e^{-q/8} \cos 4\sqrt{q}",
+        "masters_cosine", "Masters' Cosine Wave", masters_cosine, r"-\sum_{i<D} e^{-q/8} \cos 4\sqrt{q}",
         (-30, 30), optimum=lambda dimension: 1 - dimension, number=14, pairwise=True, shiftable=True,
         aliases=("master cosine", "master cosine wave"), note="Here $q = s + ab/2$.",
     ),

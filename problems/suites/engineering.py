@@ -13,6 +13,7 @@ from problems.definition import Definition
 from problems.engine.compiled import step
 from problems.engine.maths import clip, floor, scratch, sin, total
 from problems.engine.memory import Matrix, Vector
+from problems.references import Reference
 
 VESSEL_CEILING = 1e6  # the dearest vessel in the box costs 770,000
 PLATE = 0.0625
@@ -132,14 +133,20 @@ def tnep(x: Vector, lines: Matrix) -> float:
 
 
 # fmt: off
+CEC_2011 = Reference(
+    "Das and Suganthan", 2011, "S. Das and P. N. Suganthan",
+    "Problem definitions and evaluation criteria for CEC 2011 competition on testing evolutionary algorithms"
+    " on real world optimization problems",
+    "Technical report, Jadavpur University and Nanyang Technological University",
+)
 ENGINEERING = (
     Definition(
-        "gear_train", "Gear train", gear_train, r"\left(\frac{1}{6.931} - \frac{x_1 x_2}{x_3 x_4}\right)^2",
+        "gear_train", "Gear Train", gear_train, r"\left(\frac{1}{6.931} - \frac{x_1 x_2}{x_3 x_4}\right)^2",
         (12, 60), box_text=r"\{12, \ldots, 60\}", fixed_dimension=4, steps=1, lower_bound=0,
         optimum=2.7008571488865134e-12, minimiser=(16, 19, 43, 49),
     ),
     Definition(
-        "pressure_vessel", "Pressure vessel", pressure_vessel,
+        "pressure_vessel", "Pressure Vessel", pressure_vessel,
         r"0.6224\,T_s R L + 1.7781\,T_h R^2 + 3.1661\,T_s^2 L + 19.84\,T_s^2 R",
         ((PLATE, 99 * PLATE),) * 2 + ((10, 200),) * 2, box_text=r"[0.0625, 6.1875]^2 \times [10, 200]^2",
         fixed_dimension=4, steps=(PLATE, PLATE, 0, 0), ceiling=VESSEL_CEILING, lower_bound=6000,
@@ -148,7 +155,7 @@ ENGINEERING = (
         r" $T_h \ge 0.00954 R$ and a volume of at least 1,296,000. Infeasible points score $10^6$ or more.",
     ),
     Definition(
-        "fm_sound", "FM sound wave", fm_sound,
+        "fm_sound", "FM Sound Wave", fm_sound,
         r"\sum_{t=0}^{100} \left(y_x(2\pi t/100) - y_{x^*}(2\pi t/100)\right)^2",
         (-6.4, 6.35), fixed_dimension=6, minimiser=(1, 5, -1.5, 4.8, 2, 4.9), lower_bound=-0.0001,
         constants=lambda _: np.arange(101) * (2 * math.pi / 100),
@@ -156,18 +163,22 @@ ENGINEERING = (
         r" and $x^* = (1, 5, -1.5, 4.8, 2, 4.9)$.",
     ),
     Definition(
-        "catalyst_blend", "Bifunctional catalyst blend", catalyst_blend, r"1000\,y_7(0.78)",
+        "catalyst_blend", "Bifunctional Catalyst Blend", catalyst_blend, r"1000\,y_7(0.78)",
         (0.6, 0.9), fixed_dimension=1, unimodal=True, constants=lambda _: REACTIONS, lower_bound=-0.00001,
         optimum=1.15148906439e-05, minimiser=0.7891563,
-        note="Seven species $y$ react at rates that are cubic in the blend $x_1$, as in the CEC 2011 code.",
+        note="Seven species $y$ react at rates that are cubic in the blend $x_1$, as in the CEC 2011 code"
+        " (Das and Suganthan 2011).",
+        references=(CEC_2011,),
     ),
     Definition(
-        "tnep", "Transmission network expansion", tnep,
+        "tnep", "Transmission Network Expansion", tnep,
         r"30 + \sum_{k=1}^{7} \mathrm{cost}(\lceil x_k \rceil) + \mathrm{penalties}",
         (1, 15), fixed_dimension=7, constants=lambda _: LINES, lower_bound=150,
         optimum=220, minimiser=(9, 9, 9, 11, 11, 14, 14),
         note="Each variable picks one of 15 lines to add to Garver's network. Overloads cost 5,000 a unit,"
-        " and more than three new lines on one route 1,000, as in the CEC 2011 code.",
+        " and more than three new lines on one route 1,000, as in the CEC 2011 code"
+        " (Das and Suganthan 2011).",
+        references=(CEC_2011,),
     ),
 )
 # fmt: on

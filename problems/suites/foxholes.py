@@ -7,6 +7,7 @@ import numpy as np
 from problems.definition import Definition
 from problems.engine.maths import total
 from problems.engine.memory import Matrix, Vector
+from problems.references import Reference
 
 DEPTH = 10  # the column of c; those before it are the hole's place
 
@@ -38,18 +39,25 @@ def foxholes(x: Vector, holes: Matrix) -> float:
 FORMULA = r"-\sum_{j=1}^{30} \frac{1}{\| x - A_j \|^2 + c_j}"
 
 # fmt: off
+CONTEST = Reference(
+    "Bersini et al.", 1996, "H. Bersini, M. Dorigo, S. Langerman, G. Seront and L. Gambardella",
+    "Results of the first international contest on evolutionary optimisation (1st ICEO)",
+    "Proceedings of the IEEE International Conference on Evolutionary Computation, 611–615",
+)
 SHEKEL = Definition(
-    "shekel", "Shekel's foxholes", foxholes, FORMULA, (0, 10), number=15, max_dimension=10,
+    "shekel", "Shekel's Foxholes", foxholes, FORMULA, (0, 10), number=15, max_dimension=10,
     constants=course_holes, shiftable=True, aliases=("Shekel foxholes", "Shekel foxhole", "foxholes"),
     optimum={10: -12.259620691229747},
     minimiser={10: (
         2.44002318, 6.68599517, 4.29900293, 1.00702587, 7.00798923,
         1.42703641, 9.39797539, 8.47997919, 9.94996058, 1.67502283,
     )},
-    note="With the course's constants, eight of which differ from those of the first ICEO contest.",
+    note="With the course's constants, eight of which differ from those of the first ICEO contest"
+    " (Bersini et al. 1996).",
+    references=(CONTEST,),
 )
 SHEKEL_ICEO = Definition(
-    "shekel_iceo", "Shekel's foxholes (ICEO)", foxholes, FORMULA, (0, 10), max_dimension=10,
+    "shekel_iceo", "Shekel's Foxholes (ICEO)", foxholes, FORMULA, (0, 10), max_dimension=10,
     constants=contest_holes, shiftable=True,
     optimum={5: -10.40395206000838, 10: -10.20787684027058},
     minimiser={
@@ -59,6 +67,6 @@ SHEKEL_ICEO = Definition(
             4.71100459, 2.99603018, 6.12599292, 0.73405725, 4.98199931,
         ),
     },
-    note="With the constants of the first ICEO contest (Bersini et al. 1996).",
+    note="With the constants of the first ICEO contest (Bersini et al. 1996).", references=(CONTEST,),
 )
 # fmt: on

@@ -83,12 +83,12 @@ PAPERS = (
         box=lambda d: (0, max(25, (d + 1) ** 2)), box_text=r"[0, \max(25, (D + 1)^2)]",
     ),
     Definition(
-        "nle4", "Four nonlinear equations", nle4,
+        "nle4", "Four Nonlinear Equations", nle4,
         r"(x_2 x_4^2 - 32)^2 + (2 x_2^2 x_3 - 24)^2 + (x_3^2 x_1 - 9)^2 + (x_4 x_1^2 - 4)^2",
         (0, 5), minimiser=(1, 2, 3, 4), fixed_dimension=4, aliases=("nle1_4",),
     ),
     Definition(
-        "six_hump_camel", "Six-hump camel", six_hump_camel,
+        "six_hump_camel", "Six-Hump Camel", six_hump_camel,
         r"\left(4 - 2.1 x_1^2 + x_1^4/3\right) x_1^2 + x_1 x_2 + \left(4 x_2^2 - 4\right) x_2^2",
         ((-2, 2), (-1, 1)), box_text=r"[-2, 2] \times [-1, 1]", fixed_dimension=2, shiftable=True,
         optimum=-1.031628453489877, minimiser=(0.08984201310031806, -0.7126564030207396), lower_bound=-1.1,
@@ -120,7 +120,7 @@ PAPERS = (
         note=r"Here $z = x - (32.5, -17.5, 32.5, \ldots)$.",
     ),
     Definition(
-        "sin_sin", "Sin-sin", sin_sin, r"\sum_{i} \left(\sin x_i + \sin\frac{10\,x_i}{3}\right)", (-2.7, 7.5),
+        "sin_sin", "Sin-Sin", sin_sin, r"\sum_{i} \left(\sin x_i + \sin\frac{10\,x_i}{3}\right)", (-2.7, 7.5),
         optimum=lambda d: -1.8995993491521133 * d, minimiser=5.145735290256128, lower_bound=lambda d: -2 * d,
     ),
 )

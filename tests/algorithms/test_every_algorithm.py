@@ -1,6 +1,7 @@
 """What holds for every algorithm of the registry."""
 
 import _thread
+import re
 import threading
 import time
 
@@ -119,7 +120,7 @@ def test_nan_never_wins(name):
 @pytest.mark.parametrize("level", [0.0, -1e5, 7.0, np.inf, -np.inf])
 def test_a_flat_function_ends_normally(name, level):
     result = solve(name, spy := Spy(lambda x: level), iterations=5)
-    assert (result.success, result.nit) == (True, 5)
+    assert (result.success, result.nit) == (level < np.inf, 5)
     assert_honest(result, spy)
 
 
@@ -206,6 +207,14 @@ def test_it_gets_near_the_bottom_of_a_bowl(name):
     result = minimize(problems.get("fx1", 4), algorithm=name, iterations=300, population=30, seed=0)
     assert "nit: 300" in repr(result)
     assert result.fun < (1 if name == "random" else 0.1)
+
+
+def test_it_has_a_name_for_tables_and_a_reference_for_every_citation(name):
+    algorithm = algorithms.get(name)
+    assert algorithms.lookup(algorithm.short_name) is algorithm
+    text = " ".join(algorithm.introduction.split())
+    cited = re.findall(r"([A-Z][a-z]+(?: and [A-Z][a-z]+| et al\.)?) \(?((?:19|20)\d\d)\)", text)
+    assert set(cited) == {(each.cited_as, str(each.year)) for each in algorithm.references}
 
 
 def test_parameters_are_documented_and_checked(name):

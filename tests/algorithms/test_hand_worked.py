@@ -11,7 +11,7 @@ from scipy import stats
 
 import problems
 from lab import algorithms, minimize
-from lab.algorithms import acs, scout
+from lab.algorithms import acs, lshade, scout
 from lab.core.run import run
 from lab.core.task import Task
 from problems import InputError, Problem
@@ -288,6 +288,14 @@ def test_de(mutation, first, crossover):
     assert_points(points[0], first)
 
 
+def test_lambda_weighs_the_step_towards_the_best():
+    start, picks = [9, 2, 3, 1], [(row + 0.5) / 4 for row in (1, 2, 0, 3)]
+    options = {"strategy": "rand-to-best/1/bin", "f": 0.9, "lambda": 0.8}
+    assert_points(
+        visited("de", start, options, uniform=picks, chances=[0])[0], 9 + 0.8 * (1 - 9) + 0.9 * (2 - 3)
+    )
+
+
 def test_de_crossovers():
     start, picks = [(9,) * 4, (2,) * 4, (3,) * 4, (4,) * 4], [0.3, 0.6, 0.8]
     binomial = visited("de", start, uniform=[*picks, 0.8, 0], chances=[(0, 1, 0, 0)])
@@ -301,6 +309,61 @@ def test_pso():
     # v = 0.5 · (2 · 0.5 · (1 − 5)) = −2, then 0.5 · (−2 + 0 + (1 − 3)) = −2.
     assert_points(visited("pso", [1, 5], options, iterations=2, uniforms=[0.5]), [1, 3, 1, 1])
     assert_points(visited("pso", [1, 5], options | {"max_velocity": 0.05}, uniforms=[0.5]), [1, 4])
+
+
+def test_basic_pso_follows_a_new_best_at_once():
+    # Both start with v = 0.25 · 0.5 · 20 = 2.5. The first moves to −0.5, which then pulls the second:
+    # v = 2.5 + 1.2 · 0.25 · (−0.5 − 4) = 1.15. Next, only its own speed moves the first, and the second
+    # gets v = 1.15 + 0.8 · 0.25 · (4 − 5.15) + 1.2 · 0.25 · (−0.5 − 5.15) = −0.775.
+    assert_points(visited("pso-basic", [-3, 4], iterations=2, uniforms=[0.25]), [-0.5, 5.15, 2, 4.375])
+
+
+def test_lshade_mutates_towards_a_good_member_and_learns_from_its_gains(monkeypatch):
+    drawn_around = []
+
+    def draw_f(task, remembered):
+        drawn_around.append(remembered)
+        return (0.5, 0.25, 1.0, 1.0)[(len(drawn_around) - 1) % 4]
+
+    monkeypatch.setattr(lshade, "draw_f", draw_f)
+    # For each member: the memory's slot, r1, r2, the rank of the good member, and the sure coordinate.
+    others = [(1, 2), (2, 3), (0, 3), (0, 2)]
+    picks = [u for r1, r2 in others for u in (0, (r1 + 0.5) / 4, (r2 + 0.5) / 4, 0, 0)]
+    options = {"size_factor": 4, "archive_rate": 0}
+    points = visited("lshade", [8, 4, 2, 1], options, iterations=2, uniform=picks + [0] * 2, chances=[1])
+    assert_points(points[:4], [8 + 0.5 * (1 - 8 + 4 - 2), 4 + 0.25 * (1 - 4 + 2 - 1), 2 + (1 - 2 + 8 - 1), 7])
+    gains = 64 - 5.5**2, 16 - 3.5**2  # the other two trials are worse
+    mean = (gains[0] * 0.5**2 + gains[1] * 0.25**2) / (gains[0] * 0.5 + gains[1] * 0.25)
+    assert drawn_around[:5] == pytest.approx([0.5] * 4 + [mean])
+
+
+def test_lshade_shrinks_linearly_over_the_budget():
+    sizes = []
+    minimize(
+        lambda points: (sizes.append(len(points)), (points**2).sum(axis=1))[1],
+        [(-1, 1)] * 3, algorithm="lshade", evaluations=3000, vectorized=True, seed=0,
+    )  # fmt: skip
+    spent = np.cumsum(sizes)
+    assert sizes[:2] == [54, 54]
+    assert np.abs(sizes[2:-1] - (54 + (4 - 54) * spent[1:-2] / 3000)).max() <= 0.5
+
+
+def test_cmaes_restarts_with_twice_the_population():
+    sizes = []
+    minimize(
+        lambda points: (sizes.append(len(points)), (points**2).sum(axis=1))[1],
+        [(-1, 1)] * 3, algorithm="cmaes", evaluations=4000, vectorized=True, seed=0,
+    )  # fmt: skip
+    assert list(dict.fromkeys(sizes))[:4] == [1, 7, 14, 28]
+
+
+@pytest.mark.parametrize("name", ["lshade", "cmaes"])
+def test_the_yardsticks_solve_a_rotated_ellipsoid_that_plain_de_does_not(name):
+    problem = problems.get("bbob_f10", 5)
+    errors = [
+        minimize(problem, algorithm=a, evaluations=10_000, seed=0).fun - problem.optimum for a in (name, "de")
+    ]
+    assert errors[0] < 1e-8 < errors[1]
 
 
 def test_random_search():

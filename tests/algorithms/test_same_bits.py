@@ -20,13 +20,19 @@ def fingerprints():
         points = np.random.default_rng(0).uniform(problem.lower, problem.upper, (200, problem.dimension))
         found[name] = problem(points).tolist()
     for name, algorithm in algorithms.REGISTRY.items():
+        if not algorithm.portable:
+            continue
         choices = [
             {p.name: each} for p in algorithm.parameters for each in p.choices or [True] * (p.kind is bool)
         ]
         for problem in (problems.get("ackley_two", 9), problems.get("pressure_vessel")):
             for options in choices:
                 outcome = run(algorithm, problem, population=12, evaluations=1500, options=options)
-                found[f"{name} {problem.name} {options}"] = [outcome.best, *outcome.x.tolist()]
+                found[f"{name} {problem.name} {options}"] = [
+                    outcome.best,
+                    *outcome.x,
+                    *outcome.diversity[:, 1],
+                ]
     return found
 
 

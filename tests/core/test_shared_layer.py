@@ -7,7 +7,7 @@ from scipy import stats
 import problems
 from lab import BudgetSpent, minimize
 from lab.algorithms.rco import solve
-from lab.core.population import admit, sort_by_cost
+from lab.core.population import admit, drop_worst, sort_by_cost
 from lab.files.text import decode, from_spreadsheet_safe, spreadsheet_safe
 from problems import InputError
 
@@ -137,6 +137,16 @@ def test_admitting_is_merging_sorting_and_cutting(old, new):
     points = np.arange(len(old), dtype=float)[:, None]
     admit(points, cost, ranking, len(old) + np.arange(len(new))[:, None], np.array(new))
     assert points[ranking, 0].tolist() == np.argsort(old + new, kind="stable")[: len(old)].tolist()
+
+
+@given(COSTS, st.data())
+def test_dropping_the_worst_keeps_the_best_in_their_order(costs, data):
+    size, order = data.draw(st.integers(1, len(costs))), np.argsort(costs, kind="stable")
+    points, cost, ranking = np.arange(len(costs), dtype=float)[:, None], np.array(costs), order.copy()
+    drop_worst(points, cost, ranking, size)
+    assert sorted(ranking[:size]) == list(range(size))
+    assert points[ranking[:size], 0].tolist() == order[:size].tolist()
+    assert cost[ranking[:size]].tolist() == sorted(costs)[:size]
 
 
 @given(st.integers(1, 9), st.integers(0, 1000))

@@ -45,10 +45,10 @@ def rana(a, b, _):
     return a * sin(u) * cos(v) + (b + 1) * cos(u) * sin(v)
 
 
-def levy(x):
+def levy(x, last_terms=1):
     w = [1 + (v - 1) / 4 for v in x]
     middle = sum((v - 1) ** 2 * (1 + 10 * sin(pi * v + 1) ** 2) for v in w[:-1])
-    return sin(pi * w[0]) ** 2 + middle + (w[-1] - 1) ** 2 * (1 + sin(2 * pi * w[-1]) ** 2)
+    return sin(pi * w[0]) ** 2 + middle + last_terms * (w[-1] - 1) ** 2 * (1 + sin(2 * pi * w[-1]) ** 2)
 
 
 def nle4(x):
@@ -124,6 +124,11 @@ FORMULAS = {
     "levy": levy,
     "step": each(lambda v, i: floor(v + 0.5) ** 2),
     "alpine": each(lambda v, i: abs(v * sin(v) + 0.1 * v)),
+    "schwefel_mirrored": lambda x: 418.9829 * len(x) + sum(v * sin(sqrt(abs(v))) for v in x),
+    "rastrigin_product": lambda x: 10 * len(x) * sum(v * v - 10 * cos(2 * pi * v) for v in x),
+    "stretched_v_plus": pairs(lambda a, b, s: s**0.25 * sin(50 * s**0.1) ** 2 + 1),
+    "step_abs": each(lambda v, i: (abs(v) + 0.5) ** 2),
+    "levy_inner": lambda x: levy(x, last_terms=len(x) - 1),
     "fx1": each(lambda v, i: (v - i) ** 2),
     "fx2": each(lambda v, i: (v - (1.1111 * i + 0.1234)) ** 2),
     "fx2_acs": each(lambda v, i: (v - (1.111 * i + 0.123)) ** 2),

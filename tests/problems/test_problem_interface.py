@@ -26,9 +26,22 @@ def test_names_match_loosely(typed, name):
 
 def test_every_name_and_title_finds_its_own_problem():
     assert all(
-        catalog.lookup(d.name) is d and catalog.lookup(d.title) is d for d in catalog.DEFINITIONS.values()
+        catalog.lookup(d.name) is d and catalog.lookup(d.title) is d for d in catalog.ALL_DEFINITIONS.values()
     )
     assert (len(problems.names("course")), len(problems.names("course18"))) == (15, 18)
+
+
+def test_other_years_put_their_definitions_in_the_usual_places():
+    places = {
+        1: "schwefel_mirrored",
+        4: "rastrigin_product",
+        7: "stretched_v_plus",
+        16: "levy_inner",
+        17: "step_abs",
+    }
+    expected = tuple(places.get(i, name) for i, name in enumerate(problems.names("course18"), start=1))
+    assert (problems.names("course19"), problems.names("course26")) == (expected, expected[:10])
+    assert catalog.lookup("f4").name == "rastrigin"
 
 
 @pytest.mark.parametrize(

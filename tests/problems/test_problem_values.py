@@ -69,6 +69,7 @@ def test_the_minimiser_gives_the_minimum_and_nothing_is_lower(name, shift):
         ("shekel_iceo", 5, "-10.4039520600"), ("shekel_iceo", 10, "-10.2078768403"),
         ("pressure_vessel", 4, "6059.714335048"), ("branin", 2, "0.397887"),
         ("catalyst_blend", 1, "0.000011515"), ("gear_train", 4, "0.000000000002700857"),
+        ("rastrigin_product", 30, "-90000.0"), ("stretched_v_plus", 30, "29.0"), ("step_abs", 30, "7.5"),
     ],
 )  # fmt: skip
 def test_published_minima(name, dimension, printed):

@@ -133,3 +133,26 @@ def _probe(task: Any, x: Any) -> Any:
         return task._one_value[0]
 
     return probe
+
+
+@_method("watch")
+def _watch(task: Any, population: Any, values: Any) -> Any:
+    def watch(task: Any, population: Any, values: Any) -> None:
+        task._watched_at, task._watched_rows = address_of(population), len(population)
+        task._watched_stride, task._watched_values = stride_of(population), address_of(values)
+
+    return watch
+
+
+@_method("_sample_diversity")
+def _sample_diversity(task: Any) -> Any:
+    return lambda task: call(task._diversity_sampler, address_of(task))
+
+
+@_method("_report_iteration")
+def _report_iteration(task: Any) -> Any:
+    def report(task: Any) -> None:
+        if call_python(task._after_iteration, 0) == RAISED:
+            pass_on_exception()
+
+    return report
