@@ -1,10 +1,14 @@
 """The outcome of `heurlab check`, for a function and an algorithm alike."""
 
 import math
+import textwrap
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-Status = Literal["pass", "warn", "fail", "skip"]
+from lab.checking.assessment import Assessment, Status
+
+_LINE = 110
 
 
 @dataclass(frozen=True)
@@ -19,13 +23,40 @@ class Remark:
 class Verdict:
     subject: str  # what was checked, against what
     checks: list[Remark]
+    assessment: Assessment | None = None
 
     @property
     def passed(self) -> bool:
         return all(check.status != "fail" for check in self.checks)
 
     def as_json(self) -> dict[str, Any]:
-        return {"passed": self.passed, **_strict(asdict(self))}
+        content = {"passed": self.passed, "subject": self.subject, "checks": list(map(asdict, self.checks))}
+        return dict(_strict(content | ({"assessment": self.assessment.as_json()} if self.assessment else {})))
+
+    def lines(self, paint: Callable[[str], str] = str.upper) -> list[str]:
+        """As a student reads it. `paint` writes a status."""
+        width = max(len(check.name) for check in self.checks)
+        lines = [f"Checked {self.subject}"]
+        for check in self.checks:
+            first, *rest = textwrap.wrap(
+                check.message, max(_LINE - width - 10, 60), break_on_hyphens=False, break_long_words=False
+            ) or [""]
+            lines.append(f"  {paint(check.status)}  {check.name:<{width}}  {first}")
+            lines += [" " * (width + 10) + line for line in rest]
+        if self.passed and self.assessment and self.assessment.outcome == "untested":
+            return [*lines, "Passed, but not every rule could be tested."]
+        return [*lines, "Passed." if self.passed else "Failed."]
+
+
+def remarks_of(assessment: Assessment) -> list[Remark]:
+    """A line for each rule, and one for the reading."""
+    remarks = [
+        Remark(rule.rule, rule.status, rule.message, {"slip": rule.slip} if rule.slip else {})
+        for rule in assessment.rules
+    ]
+    if assessment.reading:
+        remarks.append(Remark("reading", "pass", f"{assessment.reading}.", dict(assessment.parameters)))
+    return remarks
 
 
 def _strict(content: Any) -> Any:

@@ -4,7 +4,7 @@ import contextlib
 import os
 import shlex
 import sys
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
@@ -12,9 +12,7 @@ from lab.cli.common import Whole, comma_list, print_json
 from lab.core.limits import MAX_POPULATION
 from problems.errors import InputError
 
-if TYPE_CHECKING:
-    from lab.checking.verdict import Verdict
-
+_COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "skip": None}
 _USAGE = (
     "give --problem NAME with --function FILE.py:NAME or --command to check a function, or give "
     "--algorithm FILE.py:NAME or --command, with or without --like NAME, to check an algorithm."
@@ -28,24 +26,38 @@ _USAGE = (
 @click.option(
     "--command", "program", metavar='"PROGRAM ARGS"', help="Your function or algorithm as a program."
 )
-@click.option("--like", metavar="NAME", help="Our algorithm, whose results yours should be distributed like.")
+@click.option("--like", metavar="NAME", help="Which algorithm yours is meant to be, such as soma.")
 @click.option(
     "--dimensions",
     default="",
     metavar="LIST",
     help="Comma list.  [default: 1,2,3,5,10,20,30 for a function, 10 for an algorithm]",
 )
-@click.option("--runs", default=30, show_default=True, type=Whole(10, 10_000), help="For --like.")
-@click.option("--population", default=20, show_default=True, type=Whole(2, MAX_POPULATION))
-@click.option("--iterations", default=30, show_default=True, type=Whole(1, 100_000))
+@click.option(
+    "--runs", default=30, show_default=True, type=Whole(10, 10_000), help="Runs for comparing final values."
+)
+@click.option(
+    "--population",
+    default=20,
+    show_default=True,
+    type=Whole(2, MAX_POPULATION),
+    help="The population in those runs.",
+)
+@click.option("--iterations", type=Whole(1, 100_000), help="The iterations in those runs.  [default: 30]")
 @click.option(
     "--set",
     "settings",
     multiple=True,
     metavar="[LIKE.]NAME=VALUE",
-    help="A parameter of yours (step=0.2), or of the reference (soma.prt=0.3).",
+    help="A parameter of yours (step=0.2), or one that yours must have, by our name (soma.prt=0.3).",
 )
-@click.option("--seed", default=0, show_default=True, type=Whole(0, 2**32 - 1))
+@click.option(
+    "--seed",
+    default=0,
+    show_default=True,
+    type=Whole(0, 2**32 - 1),
+    help="Another seed gives other test points.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
 def command(
     problem: str | None,
@@ -57,7 +69,7 @@ def command(
     settings: tuple[str, ...],
     seed: int,
     as_json: bool,
-    **sizes: int,
+    **sizes: Any,
 ) -> None:
     """Test your own function or algorithm against ours. Exits with 1 if a check fails.
 
@@ -81,17 +93,17 @@ def command(
 
             verdict = check_problem(problem, words or subjects[0], chosen, seed)
         else:
-            from lab.checking.algorithm import Trial, check_algorithm, load_contestants
+            from lab.checking.algorithm import check_algorithm
+            from lab.checking.distribution import Trial
 
-            theirs, reference = load_contestants(words or subjects[0], like, settings)
             trial = Trial(
                 seed=seed, problems=tuple(comma_list(problem or "")), dimensions=tuple(chosen), **sizes
             )
-            verdict = check_algorithm(theirs, reference, trial)
+            verdict = check_algorithm(words or subjects[0], like, settings, trial)
     if as_json:
         print_json(verdict.as_json())
     else:
-        _print(verdict)
+        click.echo("\n".join(verdict.lines(lambda status: click.style(status.upper(), fg=_COLOURS[status]))))
     click.get_current_context().exit(0 if verdict.passed else 1)
 
 
@@ -104,13 +116,3 @@ def _words(program: str) -> list[str]:
     if not words:
         raise InputError("--command is empty. Name a program, as in ./search.")
     return words
-
-
-def _print(verdict: "Verdict") -> None:
-    colours = {"pass": "green", "warn": "yellow", "fail": "red", "skip": None}
-    width = max(len(check.name) for check in verdict.checks)
-    click.echo(f"Checked {verdict.subject}")
-    for check in verdict.checks:
-        status = click.style(check.status.upper(), fg=colours[check.status])
-        click.echo(f"  {status}  {check.name:<{width}}  {check.message}")
-    click.echo("Passed." if verdict.passed else "Failed.")

@@ -65,15 +65,16 @@ def test_a_faithful_soma_passes(check):
 
 def test_a_soma_that_follows_the_worst_is_told_apart(check):
     checks = check("first = np.argmin", "first = np.argmax", "--like", "soma", "--problem", "sphere")
-    assert troubles(checks) == {"sphere, D = 10": "fail"}
+    assert troubles(checks) == {"leader": "fail", "sphere, D = 10": "warn"}
+    assert checks["leader"]["details"] == {"slip": "soma.leader-is-worst"}
     assert checks["sphere, D = 10"]["details"]["a12"] < 0.29
     assert "yours is worse" in checks["sphere, D = 10"]["message"]
 
 
 def test_parameters_reach_each_side(check):
-    flags = ("--like", "soma", "--problem", "sphere", "--set", "prt=1")
-    assert troubles(check("", "", *flags)) == {"sphere, D = 10": "fail"}
-    assert troubles(check("", "", *flags, "--set", "soma.prt=1")) == {}
+    flags = ("--like", "soma", "--problem", "sphere", "--set", "prt=0.3")
+    assert troubles(check("", "", *flags)) == {}
+    assert troubles(check("", "", *flags, "--set", "soma.prt=0.5"))["prt"] == "fail"
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_parameters_reach_each_side(check):
         ("while task.next_iteration()", "for _ in range(3)", {"budget": "warn"}),
         ("found = task.evaluate(path)", SWALLOWED, {"budget": "fail"}),
         ("task.lower, task.upper", "-100, 100", {"bounds": "fail"}),
-        ("task.lower, task.upper", "task.lower[0], task.upper[0]", {"bounds": "fail"}),
+        ("task.lower, task.upper", "task.lower[0], task.upper[0]", {}),
         ("* jumps", "* jumps * np.nan", {"bounds": "fail"}),
         ("], values.min()", "], 0.0", {"reporting": "fail"}),
         ("return points[values.argmin()], values.min()", "return 0.0", {"reporting": "fail"}),

@@ -1,0 +1,345 @@
+"""Firefly's rules: who moves, the random step, and who is replaced. The attraction has a file of its own.
+
+In a wide box the attraction is zero, so each new point is a small random step from the firefly that moved.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lab.checking.recording import RunCrashed
+from lab.checking.rules.account import SIGMAS, Account, listed
+from lab.checking.rules.attraction import EQUATION_7, Twins, read_attraction, read_without_noise
+from lab.checking.rules.probing import DIMENSION, Prober, Script, Trace
+from lab.checking.rules.replacement import KEEPS_THE_BETTER, WRONG, Policy
+from lab.checking.rules.start import read_start
+from lab.checking.rules.swarm import FAR, Flight, Sky, keeping_ranks
+from problems.engine.memory import Vector
+
+WEIGHTS = {"start": 1, "movers": 2, "attraction": 3, "noise": 2, "replacement": 2}
+_ALWAYS_MOVES = Policy("mover", "always")
+_FAIR = {
+    KEEPS_THE_BETTER: "the candidate replaces the worst if it is better",
+    _ALWAYS_MOVES: "the firefly itself moves",
+    Policy("mover"): "the firefly itself moves if that is better",
+    Policy("worst", "always"): "the candidate always replaces the worst",
+    Policy("worst", "beats mover"): "the candidate replaces the worst if it beats the firefly that moved",
+}
+_WRONG = {
+    **WRONG,
+    Policy("mover", "worse"): (
+        "accepts-worse",
+        "yours moves only if it is worse. Is the comparison reversed?",
+    ),
+    Policy("mover", stores="point"): ("value-not-updated", "yours stores the point, but not its value."),
+}
+_DECISIVE = 60.0  # a logarithm of a likelihood ratio
+_MANY_COORDINATES = 400  # in which even steps as long as the box is wide show where they came from
+_REPLACEMENT = (
+    "The candidate replaces the worst firefly if it is better (Algorithm 1), or else the one that moved"
+)
+_MOVERS = "In Algorithm 1 a firefly moves once for each brighter one, that is, one of lower value"
+
+
+class _Stage:
+    """The dimension and width at which the attraction is nil and the fireflies can be told apart."""
+
+    def __init__(self, prober: Prober) -> None:
+        self.prober, self.dimension, self.blurred = prober, DIMENSION, False
+
+    def sky(self, script: Script, sweeps: float = 1.0) -> Sky:
+        count = int(sweeps * min(max(5 * self.prober.size**2, 200), 700))
+        return Sky(self.prober.run(script, points=count, dimension=self.dimension), self.blurred)
+
+    def ranked(self, policy: Policy, initial: Vector, later: Vector | None = None) -> Flight:
+        """A flight in which the order of brightness stays as it is."""
+        script = self.prober.frozen(initial)
+        if policy == _ALWAYS_MOVES:
+            script = keeping_ranks(self.prober, initial, initial if later is None else later, self.blurred)
+        return self.sky(script).follow(policy)
+
+
+def read(prober: Prober, account: Account) -> None:
+    stage = _Stage(prober)
+    sky = stage.sky(prober.frozen())
+    roots = Sky(prober.survey, False).roots
+    read_start(prober, account, prober.survey.asked[roots])
+    if len(sky.trace) < prober.size + 3:
+        read_without_noise(prober, account)
+        return
+    if _overshoots(sky.trace, account) or (found := _settle(stage, sky, account)) is None:
+        return
+    frozen = _read_replacement(stage, found, account)
+    initial = prober.ranking()
+    ranked = stage.ranked(frozen.policy, initial)
+    pattern = _read_movers(stage, ranked, initial, account)
+    if account.doubt:
+        return
+    twins = Twins(prober, ranked, lambda: stage.ranked(frozen.policy, prober.ranking()), stage.blurred)
+    _read_noise(frozen, account, twins.noise_scales, pattern == "once", stage.blurred)
+    read_attraction(twins, account, once=pattern == "once")
+    if account.failed("attraction") and account.failed("movers") and pattern is None:
+        account.doubt = "its points are random steps, with no attraction and no regard for brightness"
+    found_all = {"alpha", "beta0", "gamma", "replace"} <= account.parameters.keys()
+    if found_all and not account.failed("attraction"):
+        account.reference = {"name": "firefly", "options": dict(account.parameters)}
+
+
+def _overshoots(trace: Trace, account: Account) -> bool:
+    """Whether the very first moves fly off beyond all measure."""
+    new = slice(trace.size, trace.size + 6)
+    wild = ~(np.abs(trace.asked[new]) < 1e3 * trace.width) | trace.on_wall[new].all(axis=1, keepdims=True)
+    if wild.mean() > 0.4:
+        account.fails(
+            "attraction",
+            "firefly.exponent-sign",
+            f"in a box {trace.width:g} wide, its first moves fly far out of it. In equation 5 the "
+            "attractiveness β0·exp(−γr²) fades with the distance: is the minus sign there, and the exp?",
+        )
+    return bool(wild.mean() > 0.4)
+
+
+def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
+    """Widen the box or raise the dimension until a move is a random step that shows its origin."""
+    prober = stage.prober
+    if (pull := _pull(sky.trace)) is not None:
+        prober.wide *= 100
+        sky = stage.sky(prober.frozen())
+        pull = _pull(sky.trace)
+    trace = sky.trace
+    x = trace.asked[: trace.size + 12] / trace.width
+    gaps = [((x[:n] - x[n]) ** 2).mean(axis=1).min() for n in range(trace.size, len(x))]
+    stage.blurred = bool(np.median(gaps) > 0.1 * FAR)
+    if pull is None and not stage.blurred:
+        return sky
+    stage.dimension = _MANY_COORDINATES
+    try:
+        sky = stage.sky(prober.frozen())
+    except RunCrashed:
+        stage.dimension = DIMENSION
+    if (pull := _pull(sky.trace)) is not None:
+        _blame_pull(pull, account)
+        return None
+    x = sky.trace.points - sky.trace.points.mean(axis=1, keepdims=True)
+    x /= np.linalg.norm(x, axis=1, keepdims=True)
+    kinship = [(x[:n] @ x[n]).max() for n in range(trace.size, min(len(x), trace.size + 20))]
+    if np.median(kinship) * math.sqrt(stage.dimension) < 3.0:
+        account.doubt = "its points are no nearer to earlier ones than random points are"
+        return None
+    if np.mean(
+        [(sky.trace.points[:n] == sky.trace.points[n]).any() for n in range(trace.size, trace.size + 3)]
+    ):
+        inside = np.where(sky.trace.on_wall, np.nan, sky.trace.points)
+        if (inside[: trace.size, None] == inside[trace.size : trace.size + 9]).any(axis=0).mean() > 0.55:
+            account.doubt = "it keeps most coordinates as they were, while a firefly moves in all"
+            return None
+    return sky
+
+
+def _pull(trace: Trace) -> tuple[float, float] | None:
+    """β and r, if the first moves go straight towards (or from) another firefly, however far it is."""
+    found = []
+    for n in range(trace.size, min(len(trace), trace.size + 4)):
+        x = trace.points[max(0, n - 60) : n]
+        steps = trace.asked[n] - x
+        ways = x[None] - x[:, None]
+        squares = np.maximum((ways**2).sum(axis=2), 1e-300)
+        beta = np.einsum("id,ijd->ij", steps, ways) / squares
+        cosine = beta**2 * squares / np.maximum((steps**2).sum(axis=1), 1e-300)[:, None]
+        # A step from one end is also nearly the whole way from the other, so take the nearer end.
+        cosine[(beta > 0.5) | (squares < 0.4 * FAR * trace.width**2 * x.shape[1])] = 0
+        i, j = np.unravel_index(cosine.argmax(), cosine.shape)
+        if cosine[i, j] > 0.7:
+            found.append((float(beta[i, j]), math.sqrt(squares[i, j])))
+    return found[0] if len(found) >= 2 else None
+
+
+def _blame_pull(pull: tuple[float, float], account: Account) -> None:
+    seen = f"a firefly went {abs(pull[0]):.2g} of the way to another that was {pull[1]:.0f} away"
+    if account.number("gamma") == 0:
+        account.untested("attraction", "with γ = 0 it never fades, and hides the other rules.")
+    else:
+        message = f"{seen}. By equation 5, β = β0·exp(−γr²) is 0 at that distance"
+        account.fails(
+            "attraction", "firefly.never-fades", f"{message}: check the exponent, and r (equation 6)."
+        )
+
+
+def _read_replacement(stage: _Stage, frozen: Sky, account: Account) -> Flight:
+    prober = stage.prober
+    ends = ((0, -1), (-1, 0))
+    skies = [frozen, *(stage.sky(prober.rewarding(0.12, 0.1, prober.ranking(*each)), 0.7) for each in ends)]
+    flights = {policy: [sky.follow(policy) for sky in skies] for policy in _FAIR}
+
+    def misfit(policy: Policy) -> float:
+        return sum(flight.misfit for flight in flights[policy])
+
+    def haunted(policy: Policy) -> float:
+        return max(len(flight.ghosts) / max(len(flight.moves), 1) for flight in flights[policy])
+
+    # The usual readings go first, and another must fit clearly better.
+    fair = min(_FAIR, key=lambda policy: misfit(policy) + 5 * list(_FAIR).index(policy))
+    flights |= {policy: [sky.follow(policy) for sky in skies] for policy in _WRONG}
+    wrong = min(_WRONG, key=lambda policy: misfit(policy) + 0.5 * list(_WRONG).index(policy))
+    steps = flights[fair][0].steps
+    if np.median(steps.std(axis=1) / np.abs(steps).max(axis=1)) < 0.01:
+        return flights[fair][0]  # one ε for all coordinates: the steps do not show their origin
+    example = ""
+    if ghosts := (worst := max(flights[fair], key=lambda flight: len(flight.ghosts))).ghosts:
+        value = worst.trace.values[ghosts[len(ghosts) // 2][1]]
+        example = (
+            f"a move was made from a point of value {value:.0f}, which should not have been in the swarm. "
+        )
+    if misfit(wrong) < misfit(fair) - _DECISIVE * stage.dimension / DIMENSION and haunted(wrong) < 0.08:
+        slip, hint = _WRONG[wrong]
+        account.fails("replacement", f"firefly.{slip}", f"{example}{_REPLACEMENT}; {hint}")
+        return flights[wrong][0]
+    if haunted(fair) > 0.12:
+        hint = "check which one is replaced, and that the candidate is copied and not shared."
+        account.fails("replacement", "firefly.wrong-victim", f"{example}{_REPLACEMENT}: {hint}")
+        return flights[fair][0]
+    account.parameters["replace"] = "self" if fair.victim == "mover" else "worst"
+    account.reading.append(_FAIR[fair])
+    if fair.victim == "worst" and fair != KEEPS_THE_BETTER:
+        account.remark("replacement", f"{_FAIR[fair]}. It is more usual to do so whenever it is better.")
+    else:
+        account.holds("replacement", f"{_FAIR[fair]}.")
+    return flights[fair][0]
+
+
+def _counts(flight: Flight, skip: int = 1) -> Any:
+    """How often each firefly moves in one sweep; None if no whole sweep was seen."""
+    slots, trace = np.array([move.slot for move in flight.moves]), flight.trace
+    iterations = trace.iterations[[move.point for move in flight.moves]]
+    whole = (iterations >= iterations[0] + skip) & (iterations < iterations[-1])
+    if whole.any():
+        return np.bincount(slots[whole], minlength=trace.size) / len(set(iterations[whole]))
+    slots = slots[len(slots) // 3 * (skip > 1) :]
+    for period in range(trace.size - 1, len(slots) // 2 + 1):
+        if (slots[period:] == slots[:-period]).mean() > 0.93:
+            sweeps = len(slots) // period
+            return np.bincount(slots[-sweeps * period :], minlength=trace.size) / sweeps
+    return None
+
+
+def _pattern(counts: Vector, values: Vector) -> str | None:
+    """How the number of moves goes with the rank, 0 being the brightest."""
+    size = len(values)
+    brightest, *others = np.round(counts[np.argsort(values)])
+    patterns: dict[str, Callable[[int], int]] = {
+        "brighter": lambda rank: rank,
+        "brighter and one": lambda rank: rank + 1,
+        "all": lambda rank: size - 1,
+        "all and one": lambda rank: size,
+        "once": lambda rank: 1,
+    }
+    for name, count in patterns.items():
+        if brightest in (0, 1, count(0)) and all(n == count(rank) for rank, n in enumerate(others, 1)):
+            return name
+    return None
+
+
+def _read_movers(stage: _Stage, flight: Flight, values: Vector, account: Account) -> str | None:
+    prober, counts = stage.prober, _counts(flight)
+    if counts is None:
+        if prober.size > 12:
+            account.untested("movers", "its population is too large for a whole iteration to be followed.")
+        else:
+            account.doubt = "its steps are not taken in sweeps over the population"
+        return None
+    if account.failed("replacement") and flight.ghosts[len(flight.moves) // 8 :]:
+        return "unknown"
+    order = np.argsort(values)
+    seen = f"from the brightest to the dimmest, the fireflies make {listed(np.round(counts[order]))} moves"
+    if counts.max() > 0.9 * counts.sum():
+        account.doubt = "all its points are steps from one point, as a hill climber's are"
+        return None
+    if (pattern := _pattern(counts, values)) is None:
+        ranks = np.argsort(order)
+        if _pattern(counts, -values):
+            slip = "firefly.brighter-moves"
+            hint = "is the comparison reversed? (The comment in the pseudo-code has i and j swapped.)"
+        elif (np.round(counts) <= np.maximum(ranks, 1)).all():
+            slip, hint = "firefly.pairs-skipped", "check that both loops run over the whole population."
+        else:
+            slip, hint = "firefly.wrong-movers", "check the comparison, and which of the two moves."
+        account.fails("movers", slip, f"{seen} an iteration. {_MOVERS}: {hint}")
+        return None if slip == "firefly.wrong-movers" else "unknown"
+    if flight.policy == _ALWAYS_MOVES and pattern.startswith("brighter"):
+        later = values.min() - 50 - (values - values.min())
+        after = _counts(stage.ranked(flight.policy, values, later), skip=2)
+        if after is not None and _pattern(after, values) == pattern:
+            message = "when the dimmest firefly became the brightest, it went on moving towards all others."
+            account.fails("replacement", "firefly.value-not-updated", f"{message} Is its new value stored?")
+    wanders = round(counts[order[0]]) > 0
+    account.reading.append(f"the brightest makes {'a' if wanders else 'no'} random step")
+    if pattern == "once":
+        account.reading.append("one evaluation after all of a firefly's moves")
+        account.holds("movers", "each firefly is evaluated once an iteration.")
+    elif pattern.startswith("all"):
+        account.reading.append("a random step for each dimmer firefly")
+        account.holds("movers", "a firefly moves once for each other one.")
+    else:
+        account.holds("movers", "a firefly moves once for each brighter one (Algorithm 1).")
+    return pattern
+
+
+def _read_noise(flight: Flight, account: Account, scales: bool, summed: bool, blurred: bool) -> None:
+    trace, steps = flight.trace, flight.steps
+    origins = trace.points[[move.origin for move in flight.moves]]
+    typical = 1.48 * np.median(np.abs(steps))
+    room = np.minimum(origins - trace.box[0], trace.box[1] - origins)
+    is_bent = not trace.leaves_box and 4 * typical > 0.35 * trace.width  # by its own handling of the bounds
+    usable = room > (0 if trace.leaves_box or is_bent else 4 * typical)
+    steps = np.where(usable, steps, np.nan)[usable.sum(axis=1) > 3]
+    sizes = np.sqrt(np.nanmean(steps**2, axis=1))
+    unit = steps / sizes[:, None]
+    seen = f"one step is {listed(steps[0][~np.isnan(steps[0])][:4], 2)}, ..."
+    rule = f"{EQUATION_7}, where ε is a new random number around 0 for each coordinate"
+    still = np.flatnonzero((np.abs(flight.steps) <= trace.rounding).mean(axis=0) > 0.9)
+    if np.median(np.nanstd(unit, axis=1)) < 0.02:
+        account.fails("noise", "firefly.noise-shared", f"{seen}: the same in all coordinates. {rule}.")
+    elif len(still) and typical > 20 * trace.rounding:
+        message = f"coordinate {still[0] + 1} of {steps.shape[1]} never moves. {rule}"
+        account.fails("noise", "firefly.coordinate-skipped", f"{message}: check the limits of the loop.")
+    elif abs(np.nanmean(unit)) > 0.1 + SIGMAS / math.sqrt(usable.sum()):
+        message = f"{np.mean(unit[~np.isnan(unit)] > 0):.0%} of random steps go upwards: {seen} {rule}"
+        account.fails("noise", "firefly.noise-one-sided", f"{message}: check its range.")
+    elif np.nanmedian(np.abs(np.nanmean(unit[1:] * unit[:-1], axis=1))) > 0.9:
+        account.fails("noise", "firefly.noise-repeated", f"one move after another has the same step. {rule}.")
+    elif not account.failed("replacement") or len(flight.ghosts) < 0.12 * len(flight.moves):
+        iterations = trace.iterations[[move.point for move in flight.moves]][usable.sum(axis=1) > 3]
+        _measure_noise(
+            account, unit, sizes / (trace.width if scales else 1), iterations, scales, summed, is_bent
+        )
+
+
+def _measure_noise(
+    account: Account, unit: Any, sizes: Vector, iterations: Any, scales: bool, summed: bool, is_bent: bool
+) -> None:
+    uniform = bool(np.nanmean(unit**4) < 2.25) and not is_bent  # 1.8, against a Gaussian's 3
+    early, late = np.median(sizes[:20]), np.median(sizes[-40:])
+    shrinks = bool(late < 0.85 * early) and not summed
+    spread = float(np.sqrt(np.mean(sizes[:20] ** 2)) if shrinks else np.median(sizes) * 1.011)
+    if summed:  # the second brightest makes one step, and the others a sum of several
+        spread = float(np.quantile(sizes, 0.1)) if sizes.max() > 2.5 * sizes.min() else spread
+    stated = account.number("alpha")
+    # ε is Gaussian, or uniform in [−1, 1], in [−0.5, 0.5], or with a variance of 1.
+    meanings = [spread * each for each in ((12**0.5, 3**0.5, 1) if uniform or summed else (1,))]
+    alpha = min(meanings, key=lambda each: abs(math.log(each / (stated or 0.5))))
+    ranges = dict(zip(meanings, ("uniform in ±0.5", "uniform in ±1", "uniform"), strict=False))
+    shape = ranges[alpha] if uniform else "Gaussian"
+    account.parameters |= {"alpha": float(f"{alpha:.2g}"), "scale": "box" if scales else "absolute"}
+    words = f"α {alpha:.2g}{' of the box' * scales}{' and shrinking' * shrinks}, ε {shape}"
+    account.reading.append(words if not is_bent else "steps scaled by the box")
+    if shrinks and iterations[-1] > iterations[0]:
+        span = np.median(iterations[-40:]) - np.median(iterations[:20])
+        account.parameters["alpha_decay"] = round(float((late / early) ** (1 / max(span, 1))), 2)
+    slack = 2.5 if shrinks or is_bent else 1.5 if summed else 1.25
+    if stated is not None and not stated / slack <= alpha <= stated * slack:
+        message = f"the random steps have a standard deviation of {spread:.2g}{' of the box' * scales}"
+        account.fails("noise", "firefly.other-alpha", f"{message}, but α is {stated:g}. {EQUATION_7}.")
+    else:
+        account.holds("noise", "each coordinate gets a random step around 0 (equation 7).")

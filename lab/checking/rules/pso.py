@@ -1,0 +1,409 @@
+"""Particle swarm's rules. A step is w·v + c1·r1·(p − x) + c2·r2·(g − x), with r1 and r2 from 0 to 1.
+
+The random factors hide the exact step, but not its limits: each coordinate of it lies in a range that the
+particle's own best point p and the swarm's best g decide.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lab.checking.rules.account import SIGMAS, Account, roundest
+from lab.checking.rules.probing import Prober, Trace
+from lab.checking.rules.start import read_start
+from problems.engine.memory import Indices, Matrix, Vector
+
+WEIGHTS = {"start": 1, "velocity": 3, "own best": 2, "swarm best": 2, "random": 2}
+_SWEEPS = 12
+_STEP = "A step is w·v + c1·r1·(p − x) + c2·r2·(g − x)"
+_FITS = 0.035  # the share of steps that may miss their range, since a stray coordinate is sometimes redrawn
+
+
+class _Memory(NamedTuple):
+    swarm: str = "sweep"  # as in _FAIR, or a key of _WRONG_SWARM
+    own: str = "better"  # or a key of _WRONG_OWN
+
+
+_FAIR = {
+    _Memory("sweep"): "the swarm's best is updated after each iteration",
+    _Memory("particle"): "the swarm's best is updated after each particle",
+    _Memory("lagging"): "a particle is evaluated just before it moves",
+}
+_WRONG_SWARM = {
+    "first": ("pso.swarm-best-not-updated", "yours stays the best of the first positions."),
+    "current": ("pso.swarm-best-forgotten", "yours is the best of the present positions only."),
+    "worst": ("pso.swarm-best-is-worst", "yours is the worst. Is the comparison reversed?"),
+    "moving": ("pso.swarm-best-shared", "yours moves on with its particle. Is it a copy?"),
+}
+_WRONG_OWN = {
+    "never": ("pso.own-best-not-updated", "yours stays the particle's first position."),
+    "worse": ("pso.own-best-is-worst", "yours is replaced by worse points. Is the comparison reversed?"),
+    "stale": ("pso.value-not-updated", "yours stores the point, but not its value."),
+    "best": ("pso.own-best-not-updated", "yours changes only when the swarm's best does."),
+}
+
+
+class _Steps(NamedTuple):
+    """By run, sweep, particle and coordinate, with the first three flattened. NaN stands for unknown."""
+
+    x: Matrix
+    step: Matrix
+    velocity: Matrix
+    own: Matrix  # p − x
+    swarm: Matrix  # g − x
+    sweep: Indices
+    size: int
+
+
+class _Fit(NamedTuple):
+    c: Vector
+    error: Vector
+    misses: float
+    used: Any
+    missed: Any
+
+
+def _grid(trace: Trace) -> Indices:
+    """The points by sweep and particle."""
+    size = trace.size
+    points = trace.ids.tolist()
+    if len(points) > 1.2 * len(trace):
+        # It evaluates points again. A best particle at rest is then one point fewer in the first sweep.
+        points = list(range(len(trace)))
+        first = (trace.iterations == trace.iterations[size]).sum() if trace.marked else len(trace)
+        if first % size == size - 1:
+            best = int(np.argmin(trace.values[:size]))
+            points.insert(size + best, best)
+    return np.array(points[: len(points) // size * size]).reshape(-1, size)
+
+
+def _steps(traces: list[Trace], memory: _Memory) -> _Steps:
+    parts = []
+    for trace in traces:
+        grid, values = _grid(trace), trace.values
+        own, swarm = _bests(grid, values, memory)
+        x = np.where(trace.on_wall, np.nan, trace.points)
+        new = trace.asked if trace.leaves_box else x
+        here, step = x[grid[:-1]], new[grid[1:]] - x[grid[:-1]]
+        velocity = np.concatenate([np.full_like(step[:1], np.nan), np.diff(x[grid[:-1]], axis=0)])
+        sweep = np.repeat(np.arange(len(step)), trace.size)
+        parts.append(
+            [
+                *(a.reshape(len(sweep), -1) for a in (here, step, velocity, x[own] - here, x[swarm] - here)),
+                sweep,
+            ]
+        )
+    return _Steps._make([*map(np.concatenate, zip(*parts, strict=True)), traces[0].size])
+
+
+def _bests(grid: Indices, values: Vector, memory: _Memory) -> tuple[Indices, Indices]:
+    """For each move, the particle's best point and the swarm's."""
+    own, held = grid[0].copy(), values[grid[0]].copy()
+    owns, swarms = np.empty_like(grid[1:]), np.empty_like(grid[1:])
+    size, flat = grid.shape[1], grid.ravel()
+    for sweep in range(len(grid) - 1):
+        owns[sweep] = own
+        for i in range(size):
+            known = (sweep + 1) * size + {"particle": i, "moving": i, "lagging": i + 1 - size}.get(
+                memory.swarm, 0
+            )
+            known = size if memory.swarm == "first" else max(known, size)
+            at = int(np.argmin(values[flat[:known]]))
+            if memory.swarm == "moving":
+                at = at % size + size * (sweep + (at % size < i))
+            swarms[sweep, i] = flat[at]
+            point = grid[sweep + 1, i]
+            rival = values[flat[:known]].min() if memory.own == "best" else held[i]
+            if memory.own != "never" and (values[point] > rival) == (memory.own == "worse"):
+                own[i] = point
+                held[i] = held[i] if memory.own == "stale" else values[point]
+        if memory.swarm == "current":
+            swarms[sweep] = grid[sweep, np.argmin(values[grid[sweep]])]
+        elif memory.swarm == "worst":
+            swarms[sweep] = owns[sweep, np.argmax(values[owns[sweep]])]
+    return owns, swarms
+
+
+def _inertia(steps: _Steps, trace: Trace) -> Vector | None:
+    """w for each sweep. A particle that is the swarm's best feels no pull, so its step is exactly w·v."""
+    found = []
+    limit = _speed_limit(steps, trace)
+    leads = np.nansum(np.abs(steps.swarm), axis=1) == 0
+    for step, velocity, sweep, is_best in zip(steps.step, steps.velocity, steps.sweep, leads, strict=True):
+        known = (np.abs(velocity) > 0.005 * trace.width) & (np.abs(step) < 0.999 * limit)
+        if known.sum() >= 4:
+            ratios = step[known] / velocity[known]
+            misses = np.abs(step[known] - ratios[:, None] * velocity[known])
+            agreeing = (misses <= 8 * trace.tolerance).sum(axis=1)
+            if agreeing.max() >= max(4, 0.3 * known.sum()):
+                alike = misses[agreeing.argmax()] <= 8 * trace.tolerance
+                weights = velocity[known][alike]
+                found.append((sweep, float(step[known][alike] @ weights / (weights @ weights)), is_best))
+    if len(found) < 2:
+        return None
+    # With a slip in the swarm's best it is another particle that feels no pull.
+    surest = [each for each in found if each[2]]
+    sweeps, weights, _ = np.array(surest if len(surest) > 2 else found).T
+    every = np.arange(steps.sweep.max() + 1, dtype=float)
+    if np.quantile(np.abs(weights - np.median(weights)), 0.75) < 1e-3:
+        return np.full(len(every), np.median(weights))
+    return np.polyval(np.polyfit(sweeps, weights, min(2, len(set(sweeps)) - 1)), every)
+
+
+def _speed_limit(steps: _Steps, trace: Trace) -> float:
+    """A length of step that recurs in many coordinates."""
+    rows, columns = np.nonzero(np.abs(steps.step) > 100 * trace.tolerance)
+    sizes = np.abs(steps.step[rows, columns])
+    order = np.argsort(sizes)
+    reach = np.searchsorted(sizes[order], sizes[order] + 3 * trace.tolerance) - np.arange(len(order))
+    if len(order) and reach.max() > 15:
+        cluster = order[reach.argmax() : reach.argmax() + reach.max()]
+        limit = float(np.median(sizes[cluster]))
+        if len(set(columns[cluster])) > 8 and (sizes > 1.01 * limit).mean() < 0.4:
+            return limit
+    return math.inf
+
+
+def _fit(steps: _Steps, trace: Trace, inertia: Vector, limit: float) -> _Fit:
+    """c1 and c2 by regression, on steps whose whole range lies in the box and below the speed limit."""
+    drift = inertia[steps.sweep][:, None] * steps.velocity
+    rest, pulls = steps.step - drift, np.stack([steps.own, steps.swarm], axis=-1)
+    size = np.sqrt((pulls**2).sum(axis=-1))
+    slack = 10 * trace.tolerance + (0.01 * np.abs(steps.velocity) if np.ptp(inertia) else 0)
+    c, error, trusted = np.array([2.0, 2.0]), np.full(2, 0.1), np.ones(rest.shape, dtype=bool)
+    used = missed = ~trusted
+    for attempt in range(6):
+        reach = c + np.sign(c) * (0.04 * np.abs(c) + 0.02 + 3 * error)
+        low, high = (
+            np.minimum(pulls * reach, 0).sum(axis=-1) - slack,
+            np.maximum(pulls * reach, 0).sum(axis=-1) + slack,
+        )
+        inside = trace.leaves_box | ~(
+            trace.outside(steps.x + drift + low) | trace.outside(steps.x + drift + high)
+        )
+        free = (
+            inside
+            & (np.maximum(np.abs(drift + low), np.abs(drift + high)) < limit)
+            & np.isfinite(rest + size)
+        )
+        within = (rest >= low) & (rest <= high)
+        if not (trace.leaves_box or trace.on_wall[trace.size :].any()):
+            at_limit = np.abs(np.abs(steps.step) - limit) < 3 * trace.tolerance
+            chance = np.where(at_limit, 0.0, np.where(within, (high - low) / trace.width, np.inf))
+            trusted = _is_own_doing(steps, chance, inside)
+        used = free & trusted & (size > 200 * trace.tolerance)
+        missed = used & ~within
+        rows = used & (within | (attempt == 0) | (missed.sum() > 0.2 * used.sum()))
+        rows &= np.abs(rest) < 8 * size
+        if rows.sum() < 40:
+            return _Fit(c, error, math.nan, used, missed)
+        terms, target = pulls[rows] / size[rows, None] / 2, rest[rows] / size[rows]
+        inverse = np.linalg.pinv(terms.T @ terms)
+        c = inverse @ terms.T @ target
+        # One random number may serve all of a particle's coordinates, so a move counts as one observation.
+        scores = np.zeros((len(rest), 2))
+        np.add.at(scores, np.nonzero(rows)[0], terms * (target - terms @ c)[:, None])
+        error = np.sqrt(np.abs(np.diag(inverse @ scores.T @ scores @ inverse)))
+    return _Fit(c, error, float(missed.sum() / used.sum()), used, missed)
+
+
+def _is_own_doing(steps: _Steps, chance: Matrix, inside: Any) -> Any:
+    """For code that redraws stray coordinates, unseen: whether a position surely came from its velocity.
+
+    `chance` is how likely a redrawn coordinate would be to fit each step's range as well.
+    """
+    doubt = np.ones(chance.shape)
+    for sweep in range(1, steps.sweep.max() + 1):
+        rows = np.flatnonzero(steps.sweep == sweep)
+        before = rows - steps.size
+        doubt[rows] = np.fmin((doubt[before] + 0.3 * ~inside[before]) * chance[before], 1.0)
+    return doubt < (0.03 if (doubt < 0.03).sum() > 200 else 0.15)
+
+
+def _script(prober: Prober) -> Any:
+    """About one new best for the swarm a sweep, and a new best of its own for every second particle."""
+    initial, rng, size = prober.ranking(), np.random.default_rng(prober.new_seed()), prober.size
+    held, lowest = initial.copy(), float(initial.min())
+
+    def script(number: int, _: Vector) -> float:
+        nonlocal lowest
+        if number < size:
+            return float(initial[number])
+        kind, place, slot = rng.random(), rng.random(), number % size
+        if number == size or kind < 1.2 / size:
+            value = lowest = lowest - 200 - 200 * place
+        elif kind < 0.55:
+            value = lowest + 1 + (held[slot] - lowest) * (0.3 + 0.6 * place)
+        else:
+            value = held[slot] + 1 + (2 * (initial.max() - held[slot]) + 50) * place
+        held[slot] = min(held[slot], value)
+        return value
+
+    return script
+
+
+def read(prober: Prober, account: Account) -> None:
+    read_start(prober, account, prober.survey.asked[: prober.size])
+
+    def probe() -> Trace:
+        return prober.run(_script(prober), points=(_SWEEPS + 1) * prober.size, iterations=_SWEEPS)
+
+    traces = [probe() for _ in range(6 if prober.size < 20 else 2)]
+    trace, size = traces[0], prober.size
+    x = np.where(trace.on_wall, np.nan, trace.points)
+    if len(trace) < 3 * size or (x[size:, None] == x[:size]).any(axis=1).mean() > 0.3:
+        account.doubt = "its points are not those of particles that move in every coordinate"
+        return
+    traces = [each for each in traces if len(each) >= 3 * size]
+    steps = _steps(traces, _Memory())
+    limit, inertia = _speed_limit(steps, trace), _inertia(steps, trace)
+    if inertia is None:
+        _explain_failure(steps, account)
+        return
+
+    def fitted(memory: _Memory) -> _Fit:
+        return _fit(_steps(traces, memory), trace, inertia, limit)
+
+    fits = {memory: fitted(memory) for memory in _FAIR}
+    if not all(fit.used.sum() > 300 for fit in fits.values()):
+        traces += [probe() for _ in range(3 * len(traces))]
+        fits = {memory: fitted(memory) for memory in _FAIR}
+    fair = min(fits, key=lambda memory: np.nan_to_num(fits[memory].misses, nan=2.0))
+    if math.isnan(fits[fair].misses):
+        account.untested("velocity", "nearly all of its steps leave the box.")
+        return
+    memory = fair
+    if fits[fair].misses > _FITS:
+        wrong = [_Memory(swarm) for swarm in _WRONG_SWARM]
+        wrong += [each._replace(own=own) for own in _WRONG_OWN for each in list(_FAIR)[:2]]
+        fits |= {each: fitted(each) for each in wrong}
+        memory = min(fits, key=lambda memory: np.nan_to_num(fits[memory].misses, nan=2.0))
+    steps = _steps(traces, memory)
+    _read_inertia(inertia, limit, steps, trace, account)
+    if _read_pulls(memory, fits[memory], _steps(traces, fair), fits[fair], inertia, account):
+        _read_factors(steps, fits[memory], inertia, account)
+        _name_reference(account)
+
+
+def _explain_failure(steps: _Steps, account: Account) -> None:
+    known = np.isfinite(steps.step + steps.swarm) & (steps.own == 0) & (steps.swarm != 0)
+    if known.sum() > 100 and np.mean(steps.step[known] * steps.swarm[known] > 0) > 0.97:
+        message = f"every step goes towards the best points, with no trace of the step before. {_STEP}"
+        account.fails("velocity", "pso.velocity-forgotten", f"{message}: is v kept for the next iteration?")
+    else:
+        account.doubt = "no point continues the step before it, as the swarm's best particle must"
+
+
+def _read_inertia(inertia: Vector, limit: float, steps: _Steps, trace: Trace, account: Account) -> None:
+    varies = bool(np.ptp(inertia) > 0)
+    w = round(float(inertia[0]), 2) if varies else roundest(inertia[0] - 4e-5, inertia[0] + 4e-5)
+    account.parameters["inertia"] = w
+    words = (
+        f"inertia from {w:g} to {inertia[-1]:.2f}"
+        if varies
+        else "no inertia weight"
+        if w == 1
+        else f"inertia {w:g}"
+    )
+    account.reading.append(words)
+    if limit < math.inf:
+        account.parameters["max_velocity"] = round(limit / trace.width, 3)
+        account.reading.append(f"steps of at most {limit / trace.width:.2g} of the box")
+    stated = account.number("inertia", "w", "omega", "inertia_weight", "constriction", "chi")
+    if abs(w) < 1e-3 and stated != 0:
+        message = f"a step has no trace of the step before. {_STEP}: is v kept for the next iteration?"
+        account.fails("velocity", "pso.velocity-forgotten", message)
+    elif w < 0:
+        account.fails("velocity", "pso.wrong-sign", f"a step undoes {-w:g} of the one before. {_STEP}.")
+    elif stated is not None and not varies and abs(w - stated) > 0.005:
+        message = f"a step carries on {w:g} of the one before, but {stated:g} is declared. {_STEP}."
+        account.fails("velocity", "pso.other-inertia", message)
+    else:
+        account.holds("velocity", "a particle carries its velocity on from step to step.")
+
+
+def _read_pulls(
+    memory: _Memory, fit: _Fit, steps: _Steps, fair: _Fit, inertia: Vector, account: Account
+) -> bool:
+    if fair.misses > _FITS:
+        at = tuple(np.argwhere(fair.missed)[fair.missed.sum() // 2])
+        seen = (
+            f"{fair.misses:.0%} of steps are out of range; one is {steps.step[at]:.3g}, with w·v = "
+            f"{inertia[steps.sweep[at[0]]] * steps.velocity[at]:.3g}, p − x = {steps.own[at]:.3g} and "
+            f"g − x = {steps.swarm[at]:.3g}. {_STEP}"
+        )
+        if fit.misses > _FITS and np.abs(fair.c).max() < 0.25:
+            account.fails("random", "pso.wrong-random-range", f"{seen}, with r1 and r2 from 0 to 1.")
+        elif fit.misses > _FITS:
+            message = f"{seen}: check how p and g are kept, and that r1 and r2 run from 0 to 1."
+            account.fails("swarm best", "pso.steps-out-of-range", message)
+        elif memory.swarm in _WRONG_SWARM:
+            slip, hint = _WRONG_SWARM[memory.swarm]
+            account.fails("swarm best", slip, f"{seen}, where g is the best point that any has seen; {hint}")
+        else:
+            slip, hint = _WRONG_OWN[memory.own]
+            account.fails("own best", slip, f"{seen}, where p is the best point that it has seen; {hint}")
+        if fit.misses > _FITS:
+            return False
+    w = float(inertia[0])
+    for name, rule, c, error in zip(("c1", "c2"), ("own best", "swarm best"), fit.c, fit.error, strict=True):
+        stated, margin = account.number(name), 0.03 + 0.06 * abs(c) + SIGMAS * error
+        # With a constriction factor, that multiplies the pulls too.
+        meant = [] if stated is None else [each for each in (stated, stated * w) if abs(each - c) <= margin]
+        account.parameters[name] = (
+            round(meant[0], 3) if meant else roundest(c - error - 0.005, c + error + 0.005)
+        )
+        best = "the particle's own best" if name == "c1" else "the swarm's best"
+        if c < -margin:
+            account.fails(rule, "pso.wrong-sign", f"particles move away from {best} point. {_STEP}.")
+        elif c < 0.04 and stated != 0:
+            hint = "is it a copy, and kept only if better?" if name == "c1" else "is its term there?"
+            account.fails(rule, "pso.no-pull", f"{best} point does not pull. {_STEP}: {hint}")
+        elif stated is not None and not meant:
+            message = f"{best} point pulls with {name} = {c:.2f}, but {stated:g} is declared. {_STEP}."
+            account.fails(rule, "pso.other-weight", message)
+        else:
+            account.holds(rule, f"particles are drawn to {best} point.")
+    account.reading.insert(0, f"c1 {account.parameters['c1']:g}, c2 {account.parameters['c2']:g}")
+    account.reading += [_FAIR[memory]] if memory in _FAIR else []
+    return True
+
+
+def _read_factors(steps: _Steps, fit: _Fit, inertia: Vector, account: Account) -> None:
+    """Where a particle stands at its own best, the step shows r2; where that is the swarm's, r1 + r2."""
+    rest = steps.step - inertia[steps.sweep][:, None] * steps.velocity
+    if fit.c[1] < 0.04:
+        return
+    r2 = np.where(fit.used & ~fit.missed & (steps.own == 0), rest / (fit.c[1] * steps.swarm), np.nan)
+    r2 = r2[np.isfinite(r2).sum(axis=1) >= 2]
+    # Where the own best's pull is far the stronger, r1 shows likewise.
+    lone = fit.used & ~fit.missed & (np.abs(fit.c[1] * steps.swarm) < 0.15 * np.abs(fit.c[0] * steps.own))
+    r1 = (rest / (fit.c[0] * steps.own))[lone] if fit.c[0] > 0.1 else np.array([])
+    if len(r2) < 8:
+        account.untested("random", "too few of its steps stayed in the box.")
+    elif np.nanstd(r2) < 0.03 or (len(r1) > 25 and r1.std() < 0.06):
+        message = f"a pull is always the same share of the way. {_STEP}, with new random r1 and r2 each time."
+        account.fails("random", "pso.not-random", message)
+    elif np.median(np.nanstd(r2, axis=1)) < 0.02:
+        account.reading.append("one random number for all coordinates")
+        account.remark(
+            "random", "r2 is the same in all coordinates of a step. It is usual to draw one for each."
+        )
+    else:
+        account.holds("random", "r1 and r2 are random numbers from 0 to 1.")
+
+
+def _name_reference(account: Account) -> None:
+    found = account.parameters
+    w, c1, c2 = found["inertia"], found["c1"], found["c2"]
+    if w == 1:
+        account.reference = {"name": "pso-basic", "options": {"c1": c1, "c2": c2}}
+    elif w > 0:
+        options = {
+            "constriction": w,
+            "c1": c1 / w,
+            "c2": c2 / w,
+            "max_velocity": found.get("max_velocity", 1.0),
+        }
+        account.reference = {"name": "pso", "options": options}
