@@ -1,182 +1,145 @@
 """`heurlab import`: add outside results to a results folder."""
 
-import math
-import re
-import statistics
+import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from lab.cli.common import Whole, comma_list, notice, print_json
-from lab.core.limits import MAX_DIMENSION
-from problems.errors import InputError
-
-if TYPE_CHECKING:
-    from lab.importing.model import Sample
+from lab.cli.common import notice, print_json
+from lab.importing.settings import FILE_FLAGS, Flag, Settings
 
 
-@click.command("import", short_help="Add outside results, such as those of Lab 3.")
+class _Command(click.Command):
+    """Takes the flags that follow --for FILE off the line, since click does not keep their order."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        general, own, file = [], [], ""
+        words = iter(args)
+        for word in words:
+            name, equals, value = word.removeprefix("--").partition("=")
+            if word == "--":
+                general += [word, *words]
+            elif word.startswith("--") and (name == "for" or (file and name in FILE_FLAGS)):
+                value = value if equals else next(words, "")
+                if not value:
+                    raise click.BadOptionUsage(name, f"Option '--{name}' requires an argument.", ctx)
+                if name == "for":
+                    file = value
+                else:
+                    own.append(Flag(name, value, file))
+            else:
+                general.append(word)
+        ctx.meta[__name__] = own
+        return super().parse_args(ctx, general)
+
+
+class _Terminal:
+    def show(self, text: str) -> None:
+        notice(text)
+
+    def choose(self, count: int) -> int:
+        return int(self._prompt("Which is it", type=click.IntRange(1, count), default=1))
+
+    def ask(self, prompt: str) -> str:
+        return str(self._prompt(prompt))
+
+    def _prompt(self, text: str, **options: Any) -> Any:
+        try:
+            return click.prompt(text, err=True, **options)
+        except click.Abort:
+            raise KeyboardInterrupt from None
+
+
+@click.command("import", cls=_Command, short_help="Add outside results, such as those of Lab 3.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option(
     "--into",
     required=True,
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help="The results folder; it is created if need be.",
+    help="The results folder. It is created if it does not exist.",
 )
 @click.option("--algorithm", metavar="NAME", help="The algorithm, for files that do not give it.")
 @click.option("--problem", metavar="NAME", help="The problem, for files that do not give it.")
-@click.option(
-    "--dimension",
-    metavar="D",
-    type=Whole(1, MAX_DIMENSION),
-    help="The dimension, for files that do not give it.",
-)
+@click.option("--dimension", metavar="D", help="The dimension, for files that do not give it.")
 @click.option(
     "--column",
-    "columns",
     multiple=True,
     metavar="COLUMN=HEADING",
-    help="Read a column (its heading, its number, or a span such as 4-9) as if it had this heading: value, "
-    'ignore, algorithm, problem, dimension, run, mean, evaluations, "time (ms)", a problem\'s name, ...',
+    help="Read a column as if it had this heading. Name the column by its heading, its number, or a span "
+    "such as 4-9. Useful headings are value, ignore, algorithm, problem, dimension, run, mean "
+    'and "time (ms)".',
+)
+@click.option(
+    "--where",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    help="Read only the rows that have this value in this column.",
 )
 @click.option(
     "--values",
     type=click.Choice(["runs", "means", "trace"]),
-    help="What doubtful numbers are. Of a trace (one run's convergence), the lowest is kept.",
+    help="Say what the numbers are. A trace is one run's convergence, of which the lowest value is kept.",
+)
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if it is unclear.")
+@click.option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1250.")
+@click.option("--sheet", multiple=True, metavar="NAME", help="Read only this sheet of a workbook.")
+@click.option("--skip-lines", multiple=True, metavar="LINES", help="Lines to leave out, such as 1,12-14.")
+@click.option(
+    "--for",
+    metavar="FILE",
+    expose_value=False,
+    help="The flags above, where they follow this one, hold for this file alone. It may be repeated.",
+)
+@click.option(
+    "--join", is_flag=True, help="Join several files' runs of one algorithm and problem in one sample."
 )
 @click.option(
     "--offset",
-    "offsets",
     multiple=True,
     metavar="[PROBLEM=]NUMBER",
     help="Add this to a problem's values. 200D is 200 times the dimension.",
 )
-@click.option("--rename", "renames", multiple=True, metavar="OLD=NEW", help="Rename an algorithm or problem.")
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if it is unclear.")
-@click.option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1250.")
-@click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Read only this sheet of a workbook.")
-@click.option("--skip-lines", default="", metavar="LINES", help="Lines to leave out, such as 1,12-14.")
+@click.option("--rename", multiple=True, metavar="OLD=NEW", help="Rename an algorithm or a problem.")
 @click.option(
     "--side",
     type=click.Choice(["lab3", "lab4"]),
-    help="The side that the results take in the report's comparison.  [default: lab3]",
+    help="Whether the report counts these results as Lab 3 or as Lab 4.  [default: lab3]",
 )
-@click.option("--replace", is_flag=True, help="Replace results imported earlier for the same cells.")
+@click.option(
+    "--replace", is_flag=True, help="Put these results in the place of ones that were imported earlier."
+)
 @click.option("--dry-run", is_flag=True, help="Print what was understood, and store nothing.")
-@click.option("--json", "as_json", is_flag=True, help="Print what was understood as JSON.")
-def command(
-    files: tuple[Path, ...],
-    into: Path,
-    columns: tuple[str, ...],
-    renames: tuple[str, ...],
-    skip_lines: str,
-    side: Any,
-    replace: bool,
-    dry_run: bool,
-    as_json: bool,
-    **flags: Any,
-) -> None:
+@click.option("--json", "as_json", is_flag=True, help="Print what was understood as JSON, and ask nothing.")
+def command(files: tuple[Path, ...], into: Path, dry_run: bool, as_json: bool, **options: Any) -> None:
     """Add outside results to a results folder.
 
-    FILE is a CSV, TSV, text or xlsx file, a folder of them, or another results folder. Nothing is
-    stored unless every file is understood, and importing twice adds nothing.
+    FILE is a CSV, TSV, text, LaTeX or xlsx file, a folder of them, or another results folder. Nothing is
+    stored unless every file is understood, and importing twice adds nothing. In a terminal, what a file
+    leaves open is asked.
     """
-    from lab.importing.model import Settings
-    from lab.importing.reading import read_files
-    from lab.importing.storing import store
+    from lab.importing import account
+    from lab.importing.dialogue import Import
 
-    settings = Settings(
-        columns=_pairs(columns, "--column", "3=ignore"),
-        renames=_pairs(renames, "--rename", "GA=my-ga"),
-        skip_lines=tuple(map(_span, comma_list(skip_lines))),
-        **flags,
+    flags = [
+        Flag(name.replace("_", "-"), "" if value is True else value)
+        for name, given in options.items()
+        for value in (given if isinstance(given, tuple) else [given])
+        if value
+    ]
+    settings = Settings().plus(*flags, *click.get_current_context().meta[__name__])
+    switches = [Flag("dry-run")] * dry_run + [Flag("json")] * as_json
+    asks = sys.stdin.isatty() and sys.stderr.isatty() and not as_json
+    reading, outcome = Import(files, into, dry_run, switches).carry_out(
+        settings, _Terminal() if asks else None
     )
-    reading = read_files(files, settings)
-    outcome = store(reading, into, side=side, replace=replace, dry_run=dry_run)
+
     notices = reading.notices + outcome.notices
-    cells = [_describe(sample, outcome.statuses[sample.key]) for sample in reading.samples]
+    cells = [account.describe(sample, outcome.statuses[sample.key]) for sample in reading.samples]
     for text in notices:
         notice(f"Note: {text}")
     if as_json:
         print_json({"folder": str(into), "stored": not dry_run, "cells": cells, "notices": notices})
     else:
-        _print_cells(cells)
-        click.echo(_closing_line(cells, into, dry_run))
-
-
-def _pairs(texts: tuple[str, ...], flag: str, example: str) -> dict[str, str]:
-    pairs = {}
-    for text in texts:
-        left, _, right = (part.strip() for part in text.partition("="))
-        if not left or not right:
-            raise InputError(
-                f"{flag} takes two parts with = between them, as in {flag} {example}, not {text!r}."
-            )
-        pairs[left] = right
-    return pairs
-
-
-def _span(text: str) -> range:
-    found = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", text)
-    if not found or int(found[2] or found[1]) < int(found[1]):
-        raise InputError(f"--skip-lines takes line numbers and spans, as in 1,12-14, not {text!r}.")
-    return range(int(found[1]), int(found[2] or found[1]) + 1)
-
-
-def _describe(sample: "Sample", status: str) -> dict[str, Any]:
-    values = sample.values
-    figures = (
-        {"mean": statistics.mean(values), "best": min(values), "worst": max(values)}
-        if values
-        else sample.summary
-    )
-    shown = {name: figures.get(name) for name in ("mean", "best", "worst")}
-    return {
-        **sample.key._asdict(),
-        "runs": len(values),
-        **{
-            name: value if value is None or math.isfinite(value) else str(value)
-            for name, value in shown.items()
-        },
-        "offset": sample.offset,
-        "files": sample.files,
-        "status": status,
-    }
-
-
-def _print_cells(cells: list[dict[str, Any]]) -> None:
-    lines = [["algorithm", "problem", "D", "runs", "mean", "best", "worst", "from"]]
-    for cell in cells:
-        figures = [cell[name] for name in ("mean", "best", "worst")]
-        remarks = [f"offset {cell['offset']:+g}"] if cell["offset"] else []
-        remarks += {"present": ["already there"], "replaced": ["replaces earlier"]}.get(cell["status"], [])
-        more = len(cell["files"]) - 1
-        lines.append(
-            [
-                *(str(cell[name]) for name in ("algorithm", "problem", "dimension")),
-                str(cell["runs"] or "summary"),
-                *(f"{figure:.6g}" if isinstance(figure, float) else figure or "" for figure in figures),
-                ", ".join([Path(cell["files"][0]).name + (f" and {more} more" if more else ""), *remarks]),
-            ]
-        )
-    widths = [max(len(line[column]) for line in lines) for column in range(7)]
-    for line in lines:
-        names = [text.ljust(width) for text, width in zip(line[:2], widths, strict=False)]
-        numbers = [text.rjust(width) for text, width in zip(line[2:7], widths[2:], strict=True)]
-        click.echo("  ".join([*names, *numbers, line[7]]))
-
-
-def _closing_line(cells: list[dict[str, Any]], folder: Path, dry_run: bool) -> str:
-    added = [cell for cell in cells if cell["status"] != "present"]
-    if not added:
-        return f"Nothing was added: {folder} holds all of this already."
-    counts = {
-        "run": sum(cell["runs"] for cell in added),
-        "summary row": sum(not cell["runs"] for cell in added),
-    }
-    what = " and ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
-    if dry_run:
-        return f"Would add {what} to {folder}. Nothing was stored."
-    return f'Added {what} to {folder}. `heurlab report "{folder}"` puts them in the report.'
+        click.echo("\n".join([*account.cell_table(cells), account.closing_line(cells, into, dry_run)]))

@@ -8,8 +8,8 @@ from lab.assignments.rubric import RESERVED, Rubric
 from lab.files.csv_table import Table, read_table, write_table
 from lab.files.text import spreadsheet_safe
 from lab.grading.submissions import Submission, student_key
+from lab.importing.cutting.sheets import clean
 from lab.importing.numbers import number
-from lab.importing.sheets import clean
 from problems.errors import InputError
 from problems.naming import closest, fold
 

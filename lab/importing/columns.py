@@ -1,5 +1,6 @@
 """What each column of a table holds, from its heading or, failing that, from its content."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,14 +8,18 @@ from itertools import pairwise
 
 from lab.core.limits import MAX_DIMENSION
 from lab.importing import vocabulary
-from lab.importing.model import Field, Key, Settings, as_text
-from lab.importing.numbers import is_missing, is_number, whole_number
-from lab.importing.tables import Table
+from lab.importing.cutting.tables import Table, skip_line
+from lab.importing.model import Field, Key, Row, as_text
+from lab.importing.numbers import is_missing, is_number, number, rounding_error, whole_number
+from lab.importing.questions import Answer, Doubt, answer
+from lab.importing.settings import Settings, span_text
 from lab.importing.vocabulary import COSTS, STATISTICS, USUAL_DIMENSIONS, Heading, heading
 from problems.errors import InputError
 from problems.naming import fold
 
 COUNTERS = ("run", "index", "iteration")
+_NAMES_ROWS = ("algorithm", "variant", "problem", "dimension")
+_SOUNDS_LIKE_A_RESULT = re.compile(r"fit|best|val|cost|err|res|obj|min|score", re.IGNORECASE)
 _ENDS_IN_VALUE = re.compile(r"[^\W\d_].*[\s:][+-]?\d+[.,]\d+(?:[eE][+-]?\d+)?$")
 
 
@@ -28,6 +33,7 @@ class Column:
     found: Heading = Heading(None)  # noqa: RUF009 (immutable)
     told: bool = False  # its heading came from --column
     last_line: int = 0  # that has anything in this column
+    decimal: str = "point"  # the mark of its table, once that is known
 
     @cached_property
     def numeric(self) -> bool:
@@ -40,6 +46,13 @@ class Column:
         if len(numbers) < 2 or numbers[0] not in (0, 1) or numbers[1] != numbers[0] + 1:
             return False
         return all(a is not None and b in (a + 1, numbers[0]) for a, b in pairwise(numbers))
+
+    def value_in(self, row: Row) -> float | None:
+        return number(row.at(self.index), self.decimal)
+
+    def read_as(self, told: str, meaning: str, last: "Column | None" = None) -> Answer:
+        """The answer that gives this column, or all from it to `last`, another heading."""
+        return answer(meaning, f"column {span_text(self.index + 1, (last or self).index + 1)}={told}")
 
     def __str__(self) -> str:
         return f"column {self.index + 1}" + (f" ({self.title})" if self.title else "")
@@ -55,7 +68,7 @@ def understand_columns(table: Table, known: Key, settings: Settings, notices: li
             notices.append(f"{table.place}: {column} holds no values and is left out.")
     _extend_last_heading(table, columns)
     for column in columns:
-        if column.role == "ignore" or column.told:
+        if column.role in ("ignore", "population", "instance") or column.told:
             continue
         if all(isinstance(value, str) and vocabulary.statistic(value) for value in column.fields):
             named = {vocabulary.statistic(as_text(value)) for value in column.fields} - set(COSTS)
@@ -64,7 +77,9 @@ def understand_columns(table: Table, known: Key, settings: Settings, notices: li
             column.role = _role_by_content(column) or column.role
         elif column.role is None and column.title and column.counts and len(column.fields) > 2:
             column.role, column.key, column.found = "index", Key(), Heading("index")
+    _settle_name_columns(columns, known)
     _name_text_columns(table, columns, known)
+    _read_numbered_headings(table, columns, settings, notices)
     _find_values(table, columns, known, notices)
     for column in columns:
         if column.role is None:
@@ -72,10 +87,15 @@ def understand_columns(table: Table, known: Key, settings: Settings, notices: li
             notices.append(f"{table.place}: {column} was not understood and is left out.")
     for role in ("algorithm", "problem", "dimension"):
         same = [column for column in columns if column.role == role]
-        if len(same) > 1:
-            raise InputError(
-                f"{table.place}: both {same[0]} and {same[1]} seem to give the {role}. Leave one out, "
-                f"as with --column {same[0].index + 1}=ignore."
+        # Two columns make one name only if the user has said so.
+        if len(same) > 1 and (role == "dimension" or not any(column.told for column in same)):
+            fewer, more = sorted(same[:2], key=lambda column: (len(set(column.fields)), not column.numeric))
+            pairs = {(row.at(fewer.index), row.at(more.index)) for row in table.rows}
+            repeats = len(pairs) == len(set(more.fields))
+            raise Doubt(
+                f"{table.place}: both {same[0]} and {same[1]} seem to give the {role}.",
+                fewer.read_as("ignore", "it only repeats the other") if repeats else None,
+                same[1].read_as(role, "the two make one name") if role != "dimension" else None,
             )
     return columns
 
@@ -85,7 +105,7 @@ def _headed_columns(table: Table, settings: Settings) -> list[Column]:
     lines = {row.line for row in labelled} if len(labelled) < len(table.rows) else set()
     rows = [row for row in table.rows if row.line not in lines]
     numbered = [whole_number(title) for title in table.header if is_number(title)]
-    by_dimension = all(number in USUAL_DIMENSIONS for number in numbered)
+    by_dimension = all(each in USUAL_DIMENSIONS for each in numbered)
     columns = []
     for index in range(table.width):
         title = table.header[index] if index < len(table.header) else ""
@@ -94,7 +114,7 @@ def _headed_columns(table: Table, settings: Settings) -> list[Column]:
         if not told and is_number(title):
             found = Heading(None, Key(dimension=whole_number(title))) if by_dimension else Heading("value")
         group = table.groups[index] if index < len(table.groups) else ""
-        if group and found.role not in ("algorithm", "problem", "dimension", *COUNTERS):
+        if group and found.role not in (*_NAMES_ROWS, *COUNTERS):
             above = heading(group)
             key = found.key.completed_by(above.key)
             found = found._replace(role=found.role or above.role, key=key, name=found.name or above.name)
@@ -105,13 +125,20 @@ def _headed_columns(table: Table, settings: Settings) -> list[Column]:
 
 
 def _told_heading(index: int, title: str, settings: Settings) -> str:
-    for which, told in settings.columns.items():
-        if span := re.fullmatch(r"(\d+)(?:-(\d+))?", which):
-            if int(span[1]) <= index + 1 <= int(span[2] or span[1]):
-                return told
-        elif title and (fold(which) or which) == (fold(title) or title):
-            return told
-    return ""
+    """A single column's heading goes before that of a span."""
+    told = [
+        (bool(re.fullmatch(r"\d+-\d+", which)), text)
+        for which, text in settings.columns.items()
+        if is_column(which, index, title)
+    ]
+    return min(told, key=lambda each: each[0], default=(False, ""))[1]
+
+
+def is_column(which: str, index: int, title: str) -> bool:
+    """Whether a flag means this column, by its heading, its number or a span of numbers."""
+    if span := re.fullmatch(r"(\d+)(?:-(\d+))?", which):
+        return int(span[1]) <= index + 1 <= int(span[2] or span[1])
+    return bool(title) and (fold(which) or which) == (fold(title) or title)
 
 
 def _extend_last_heading(table: Table, columns: list[Column]) -> None:
@@ -126,12 +153,77 @@ def _extend_last_heading(table: Table, columns: list[Column]) -> None:
         for column in (last, *beyond):
             column.role, column.key = "value", last.key
         return
-    line = next(row.line for row in table.rows if any(row.at(column.index) != "" for column in beyond))
-    raise InputError(
-        f"{table.place}, line {line} has more fields than the header has headings. Decimal commas between "
-        "comma separators do that: save the file with semicolons. Otherwise name the extra column, as with "
-        f"--column {beyond[0].index + 1}=value or --column {beyond[0].index + 1}=ignore."
+    long = [row for row in table.rows if any(row.at(column.index) != "" for column in beyond)]
+    # Whole numbers beside whole numbers are what decimal commas leave, and no flag joins them again.
+    is_cut = table.separator == "," and not any("." in as_text(value) for row in long for value in row.filled)
+    question = f"{table.place}, line {long[0].line} has more fields than the header has headings."
+    if is_cut:
+        raise Doubt(
+            f"{question} Decimal commas between comma separators do that: save the file with semicolons.",
+            line=long[0].line,
+        )
+    raise Doubt(
+        question,
+        skip_line(long[0], "the line is damaged") if len(long) == 1 < len(table.rows) else None,
+        beyond[0].read_as("ignore", "what is beyond the headings holds no runs", beyond[-1]),
+        beyond[0].read_as("value", "it holds runs", beyond[-1]),
+        line=long[0].line,
     )
+
+
+def _settle_name_columns(columns: list[Column], known: Key) -> None:
+    """A strategy is part of the algorithm's name, and an instance is the problem if nothing else is."""
+    for column in columns:
+        if column.role == "variant":
+            column.role, column.told = "algorithm", True
+        elif variant := vocabulary.variant_number(column.found.name):
+            name = f"{known.algorithm} {variant}" if known.algorithm else column.found.name
+            column.key = column.key._replace(algorithm=name)
+            column.found = column.found._replace(name="")
+        elif column.role == "instance" and (column.told or "problem" in _open_axes(columns, known)):
+            column.role, column.told = "problem", True
+
+
+def _read_numbered_headings(
+    table: Table, columns: list[Column], settings: Settings, notices: list[str]
+) -> None:
+    """Headings such as "Versuch 1, Versuch 2, Versuch 3" number runs, in a word that we do not know."""
+    series: dict[str, list[Column]] = {}
+    for column in columns:
+        found = re.fullmatch(r"(\D+?)\s*(\d+)\W?", column.title)
+        if found and column.role is None and column.numeric and column.key == Key() and not column.told:
+            series.setdefault(found[1], []).append(column)
+    for word, numbered in series.items():
+        if len(numbered) < 3 or vocabulary.is_point(word) or vocabulary.is_algorithm(word):
+            continue
+        roles = {column.role for column in columns}
+        mean = next((column for column in columns if column.role == "mean"), None)
+        first, last = numbered[0], numbered[-1]
+        if not (mean and any(_is_mean_of(mean, numbered, table, mark) for mark in ("point", "comma"))):
+            if roles & {"value", "best", "run"} or settings.values or not roles & set(_NAMES_ROWS):
+                continue
+            as_runs = first.read_as("value", "they are runs", last)
+            ways = [as_runs, answer("each names an algorithm or a problem, over its means", "values means")]
+            raise Doubt(
+                f"{table.place}: what are the columns {first.title!r} to {last.title!r}?",
+                *([first.read_as("ignore", "they are not runs", last), as_runs] if mean else ways),
+            )
+        notices.append(f"{table.place}: the columns {first.title!r} to {last.title!r} are read as runs.")
+        for column in numbered:
+            column.role, column.found = "value", Heading("value")
+
+
+def _is_mean_of(mean: Column, columns: list[Column], table: Table, decimal: str) -> bool:
+    for row in table.rows:
+        if is_number(row.at(mean.index)) and number(row.at(mean.index), decimal) is None:
+            return False
+        stated = number(row.at(mean.index), decimal)
+        values = [value for column in columns if (value := number(row.at(column.index), decimal)) is not None]
+        if stated is not None and values and all(abs(value) < 1e300 for value in (stated, *values)):
+            slack = rounding_error(stated, row.at(mean.index)) + max(map(rounding_error, values))
+            if not math.isclose(math.fsum(values) / len(values), stated, abs_tol=slack, rel_tol=1e-6):
+                return False
+    return True
 
 
 def _role_by_content(column: Column) -> str | None:
@@ -142,6 +234,8 @@ def _role_by_content(column: Column) -> str | None:
         heading(name) == Heading(None, Key(dimension=vocabulary.stated_dimension(name))) for name in names
     ):
         return "dimension"
+    if all(map(vocabulary.variant_number, names)):
+        return "variant"
     if sum(bool(heading(name).key.problem) for name in names) * 2 >= len(names):
         return "problem"
     if sum(bool(heading(name).key.algorithm) for name in names) * 2 >= len(names):
@@ -166,10 +260,9 @@ def _name_text_columns(table: Table, columns: list[Column], known: Key) -> None:
             and not column.told
             and all(_ENDS_IN_VALUE.search(as_text(v)) for v in column.fields)
         ):
-            raise InputError(
+            raise Doubt(
                 f"{table.place}: {column.fields[0]!r} seems to be a name and a value in one field. Put a "
-                f"separator between them, or add --column {column.index + 1}=problem (or algorithm) if it is "
-                "a name."
+                f"separator between them, or, if it is a name, add --column {column.index + 1}=problem."
             )
         if column.role is None and not column.numeric and (not column.title or column is columns[0]):
             if column.key != Key():
@@ -178,10 +271,13 @@ def _name_text_columns(table: Table, columns: list[Column], known: Key) -> None:
             if len(axes) == 1:
                 column.role = axes[0]
             elif axes or (not column.title and len(set(column.fields)) > 1):
-                number = column.index + 1
-                raise InputError(
-                    f"{table.place}: what are the names in {column}, such as {column.fields[0]!r}? Add "
-                    f"--column {number}=problem, --column {number}=algorithm or --column {number}=ignore."
+                names = (
+                    column.read_as(axis, f"they are {axis}s") for axis in axes or ("algorithm", "problem")
+                )
+                raise Doubt(
+                    f"{table.place}: what are the names in {column}, such as {column.fields[0]!r}?",
+                    *names,
+                    column.read_as("ignore", "they do not matter"),
                 )
 
 
@@ -210,14 +306,14 @@ def _find_values(table: Table, columns: list[Column], known: Key, notices: list[
     if not axes and len(names) == 1 and not siblings:
         notices.append(f"{table.place}: {named[0]} is read as the results.")
     elif not axes:
-        raise InputError(
-            f"{table.place}: which of {', '.join(map(repr, names))} holds the results? Say so, as with "
-            f"--column {named[0].index + 1}=value."
+        raise Doubt(
+            f"{table.place}: which of {', '.join(map(repr, names))} holds the results?", *as_results(named)
         )
     elif len(axes) > 1:
-        raise InputError(
-            f"{table.place}: are {', '.join(map(repr, names[:5]))} problems or algorithms? If problems, "
-            "name the algorithm with --algorithm. If algorithms, name the problem with --problem."
+        raise Doubt(
+            f"{table.place}: are {', '.join(map(repr, names[:5]))} problems or algorithms?",
+            answer("they are the problems of that algorithm", "algorithm NAME"),
+            answer("they are the algorithms on that problem", "problem NAME"),
         )
     for column in columns:
         if column in named or (column.found.name in names and column.role in COSTS):
@@ -226,10 +322,24 @@ def _find_values(table: Table, columns: list[Column], known: Key, notices: list[
                 column.key = column.key.completed_by(Key(**{axes[0]: column.found.name}))  # type: ignore[arg-type]
 
 
+def as_results(columns: list[Column]) -> list[Answer]:
+    """An answer for each column that could hold the results, by how much it looks as if it did."""
+
+    def unlikeliness(column: Column) -> tuple[bool, bool, int]:
+        whole = all(whole_number(value) is not None for value in column.fields)
+        return not _SOUNDS_LIKE_A_RESULT.search(column.title), whole, -len(set(column.fields))
+
+    likely = sorted((column for column in columns if column.numeric and not column.counts), key=unlikeliness)
+    return [column.read_as("value", f"it is {column.title or column}") for column in likely[:5]]
+
+
 def _settle_statistics(columns: list[Column]) -> None:
     """ "Best" is a run's result, unless it stands among the statistics of a summary."""
     roles = {column.role for column in columns}
     one_row_a_run = "run" in roles or "iteration" in roles
+    # One mean beside a whole column of bests is a note on the runs.
+    longest = max((len(c.fields) for c in columns if c.role == "best"), default=0)
+    roles -= {c.role for c in columns if c.role in STATISTICS and len(c.fields) == 1 < longest - 1}
     is_summary = bool(roles & {"mean", "median", "std", "worst", "range"}) and not one_row_a_run
     for column in (c for c in columns if c.role == "best" or (c.role == "value" and not c.numeric)):
         others = [other for other in columns if other.key == column.key and other.role == "value"]
@@ -257,7 +367,7 @@ def _read_unheaded_numbers(table: Table, columns: list[Column]) -> None:
         return
     labelled = bool(roles & {"algorithm", "problem"})
     # Up to two leading columns of whole numbers may be a counter and the dimension.
-    for column in unheaded[:-1][:2]:
+    for column in (unheaded if roles & {"value", *STATISTICS} else unheaded[:-1])[:2]:
         numbers = {whole_number(value) for value in column.fields}
         if column.counts and not roles & set(COUNTERS):
             column.role = "index"

@@ -1,28 +1,10 @@
-"""What an import is told, and what it finds."""
+"""What an import finds in a file."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 Field = str | float  # a workbook's numbers arrive as numbers; everything else is text
 AXES = ("algorithm", "problem", "dimension")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The flags that supply what a file lacks, or settle what it leaves open."""
-
-    algorithm: str | None = None
-    problem: str | None = None
-    dimension: int | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)  # heading or number -> the heading to read
-    values: Literal["runs", "means", "trace"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-    encoding: str | None = None
-    sheets: tuple[str, ...] = ()
-    skip_lines: tuple[range, ...] = ()
-    renames: Mapping[str, str] = field(default_factory=dict)
-    offsets: tuple[str, ...] = ()
 
 
 class Key(NamedTuple):

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from lab.importing.model import Field
+from lab.importing.questions import Doubt, answer
 from problems.errors import InputError
 
 
@@ -63,8 +64,10 @@ def whole_number(value: Field) -> int | None:
     return min((int(reading) for reading in readings if reading is not None), key=abs, default=None)
 
 
-def rounding_error(value: float) -> float:
+def rounding_error(value: float, written: Field = "") -> float:
     """Half a unit of the last digit that the value was written with."""
+    if found := re.fullmatch(r"[+-]?\d(?:[.,](\d*))?e([+-]?\d{1,2})", str(written).lower()):
+        return 0.5 * 10.0 ** (int(found[2]) - len(found[1] or ""))
     exponent = Decimal(repr(value)).normalize().as_tuple().exponent
     return 0.5 * 10.0 ** min(exponent, 0) if isinstance(exponent, int) else 0.0
 
@@ -96,10 +99,10 @@ def decimal_mark(fields: Iterable[tuple[int, Field]], place: str, separator: str
         (mark,) = proof
         other = "comma" if mark == "point" else "point"
         if other in doubt and not groups_thousands:
-            raise _ambiguous(place, *doubt[other])
+            raise _ambiguous(place, *doubt[other], likely=mark)
         return mark
     if "comma" in doubt and ("point" in doubt or separator != ";"):
-        raise _ambiguous(place, *doubt["comma"])
+        raise _ambiguous(place, *doubt["comma"], likely="point" if "point" in doubt else "comma")
     mark = "comma" if "comma" in doubt else "point"
     if doubt and separator == ";":
         notices.append(
@@ -109,8 +112,7 @@ def decimal_mark(fields: Iterable[tuple[int, Field]], place: str, separator: str
     return mark
 
 
-def _ambiguous(place: str, line: int, text: str) -> InputError:
-    return InputError(
-        f"{place}, line {line}: {text} is {number(text, 'comma'):g} with --decimal comma and "
-        f"{number(text, 'point'):g} with --decimal point. Add the flag that is right."
-    )
+def _ambiguous(place: str, line: int, text: str, likely: str) -> Doubt:
+    marks = sorted(_PATTERNS, key=lambda mark: mark != likely)
+    answers = (answer(f"it is {number(text, mark):g}", f"decimal {mark}") for mark in marks)
+    return Doubt(f"{place}, line {line}: {text} can be read in two ways.", *answers, line=line)

@@ -2,24 +2,26 @@
 
 import hashlib
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from lab.files.text import read_bytes
-from lab.importing.identity import flag_key, identify, named_key
-from lab.importing.model import Key, Run, Sample, Settings, Sheet
-from lab.importing.optimum import add_offsets, check_against_optimum
+from lab.importing.cutting.sheets import MAX_FILE_BYTES, read_sheets
+from lab.importing.cutting.tables import Table, find_tables
+from lab.importing.doubts.optimum import add_offsets, check_definitions
+from lab.importing.identity import counted_files, flag_key, identify, named_key
+from lab.importing.joining import COUNTER, one_for_each_cell
+from lab.importing.model import Key, Run, Sample, Sheet
+from lab.importing.questions import Doubt, answer
 from lab.importing.samples import read_samples
-from lab.importing.sheets import MAX_FILE_BYTES, read_sheets
-from lab.importing.tables import Table, find_tables
+from lab.importing.settings import FILE_FLAGS, Settings, names_file
 from lab.results import manifest
 from lab.results.folder import open_results
 from lab.results.tables import RUNS
 from lab.study.limits import MAX_TABLE_BYTES
 from problems.errors import InputError
-from problems.naming import fold
+from problems.naming import fold, unknown
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
@@ -32,35 +34,95 @@ class Reading:
 
 
 def read_files(paths: Sequence[Path], settings: Settings) -> Reading:
-    reading = Reading()
-    headings: set[str] = set()
-    for path in _expand(paths):
-        if path.is_dir():
-            data = read_bytes(path / RUNS.file, limit=MAX_TABLE_BYTES)
-            found = _results_folder(path, reading.notices)
-        else:
-            data = read_bytes(path, limit=MAX_FILE_BYTES)
-            sheets = read_sheets(path, data, settings, reading.notices)
-            found = [s for sheet in sheets for s in _sheet_samples(path, sheet, settings, reading, headings)]
-        if not found:
-            raise InputError(f"{path} holds no results: there is no table of numbers in it.")
-        for sample in found:
-            sample.files = [str(path)]
-        reading.samples += found
-        reading.digests[str(path)] = hashlib.sha256(data).hexdigest()
-    for name in settings.columns:
-        if not re.fullmatch(r"\d+(-\d+)?", name) and fold(name) not in headings:
-            raise InputError(f"--column {name}: no column has that heading. A column's number works too.")
+    return Files(paths).read(settings)
 
-    identify(reading.samples, settings, reading.notices)
-    reading.samples = _one_for_each_cell(reading.samples, reading.notices)
-    add_offsets(reading.samples, settings.offsets)
-    for sample in reading.samples:
-        if sample.summary:
-            _check_summary(sample)
-        check_against_optimum(sample, reading.notices)
-    reading.notices = list(dict.fromkeys(reading.notices))
-    return reading
+
+@dataclass
+class _Content:
+    """What one file holds under one set of flags."""
+
+    samples: list[Sample]
+    notices: list[str]
+    headings: set[str]
+    digest: str
+
+
+class Files:
+    """The files of one import, which may be read again and again under other flags."""
+
+    def __init__(self, given: Sequence[Path]) -> None:
+        self.paths = _expand(given)
+        self._counted = counted_files(self.paths)
+        self._contents: dict[tuple[Path, str], _Content] = {}
+
+    def read(self, settings: Settings, only: Sequence[Path] | None = None) -> Reading:
+        """With `only`, a flag that concerns none of those files is no fault."""
+        strict = only is None
+        paths = self.paths if only is None else only
+        for name in dict.fromkeys(flag.file for flag in settings.for_files):
+            if not any(names_file(name, path) for path in self.paths):
+                raise unknown("file in --for:", name, [str(path) for path in self.paths])
+        reading = Reading()
+        headings: set[str] = set()
+        for path in paths:
+            content = self._content(path, settings)
+            reading.samples += [replace(s, runs=[*s.runs], summary={**s.summary}) for s in content.samples]
+            reading.notices += content.notices
+            reading.digests[str(path)] = content.digest
+            headings |= content.headings
+        for flag in settings.flags() if strict else ():
+            name = flag.value.partition("=")[0].strip()
+            if (
+                flag.name in ("column", "where")
+                and not re.fullmatch(r"\d+(-\d+)?", name)
+                and fold(name) not in headings
+            ):
+                raise InputError(
+                    f"--{flag.name} {name}: no column has that heading. A column's number works too."
+                )
+
+        identify(reading.samples, settings, reading.notices, strict)
+        reading.samples = one_for_each_cell(reading.samples, settings.join, reading.notices)
+        add_offsets(reading.samples, settings.offsets, strict)
+        for sample in reading.samples:
+            if sample.summary:
+                _check_summary(sample)
+        check_definitions(reading.samples, settings.offsets, reading.notices)
+        reading.notices = list(dict.fromkeys(reading.notices))
+        return reading
+
+    def _content(self, path: Path, settings: Settings) -> _Content:
+        own = settings.of_file(path)
+        told = flag_key(Settings().plus(*settings.only_for(path)))
+        key = path, repr([told, *(flag for flag in own.flags() if flag.name in FILE_FLAGS)])
+        if key not in self._contents:
+            try:
+                self._contents[key] = _read_file(path, own, told, path in self._counted)
+            except Doubt as doubt:
+                doubt.file = str(path)
+                raise
+        return self._contents[key]
+
+
+def _read_file(path: Path, settings: Settings, told: Key, counted: bool) -> _Content:
+    """`told` is from the flags for this file alone, which go before what its name says."""
+    is_folder = path.is_dir()
+    data = (
+        read_bytes(path / RUNS.file, limit=MAX_TABLE_BYTES)
+        if is_folder
+        else read_bytes(path, limit=MAX_FILE_BYTES)
+    )
+    content = _Content([], [], set(), hashlib.sha256(data).hexdigest())
+    if is_folder:
+        content.samples = _results_folder(path, content.notices)
+    for sheet in () if is_folder else read_sheets(path, data, settings, content.notices):
+        named = told.completed_by(named_key(path, sheet.title, counted))
+        content.samples += _sheet_samples(sheet, named, settings, content)
+    if not content.samples:
+        raise InputError(f"{path} holds no results: there is no table of numbers in it.")
+    for sample in content.samples:
+        sample.files, sample.named = [str(path)], told.completed_by(sample.named)
+    return content
 
 
 def _expand(paths: Sequence[Path]) -> list[Path]:
@@ -81,26 +143,25 @@ def _expand(paths: Sequence[Path]) -> list[Path]:
     return list(found.values())
 
 
-def _sheet_samples(
-    path: Path, sheet: Sheet, settings: Settings, reading: Reading, headings: set[str]
-) -> list[Sample]:
-    named = named_key(path, sheet.title)
+def _sheet_samples(sheet: Sheet, named: Key, settings: Settings, content: _Content) -> list[Sample]:
     known = named.completed_by(flag_key(settings))
-    tables = find_tables(sheet, reading.notices)
+    tables = find_tables(sheet, content.notices)
     samples: list[Sample] = []
     source: dict[Key, Table] = {}
     for table in tables:
-        headings.update(map(fold, table.header))
-        for sample in read_samples(table, known, settings, reading.notices):
+        content.headings.update(map(fold, table.header))
+        for sample in read_samples(table, known, settings, content.notices):
             if len(tables) > 1 and table.titles:
                 sample.key = _named_by(table.titles[-1], sample.key, known)
             if sample.runs and source.setdefault(sample.key, table) is not table:
                 line = table.rows[0].line
-                raise InputError(
+                between = max(row.line for row in sheet.rows if row.line < line)
+                raise Doubt(
                     f"{sheet.place}: the table from line {line} and one above it both hold runs of "
                     f"{sample.key}, with {(table.titles or table.header)[-1]!r} between them. If they are "
-                    f"one sample, leave that text out with --skip-lines {line - 1}. If not, give each a "
-                    'title such as "Algorithm: GA" or "D = 10".'
+                    'two samples, give each a title such as "Algorithm: GA" or "D = 10".',
+                    answer("they are one sample", f"skip-lines {between}") if _is_remark(table) else None,
+                    line=between,
                 )
             if sheet.title and not re.fullmatch(
                 r"(sheet|tabelle|feuil|hoja|list|results?|data)\d*", fold(sheet.title)
@@ -109,6 +170,11 @@ def _sheet_samples(
             sample.named = sample.named.completed_by(named)
             samples.append(sample)
     return samples
+
+
+def _is_remark(table: Table) -> bool:
+    """Whether the text above a table only breaks it off. One with a number in it may be a new setting."""
+    return not re.search(r"\d", COUNTER.sub("", (table.titles or [""])[-1]))
 
 
 def _named_by(title: str, key: Key, known: Key) -> Key:
@@ -136,48 +202,12 @@ def _results_folder(path: Path, notices: list[str]) -> list[Sample]:
     return list(samples.values())
 
 
-def _one_for_each_cell(samples: list[Sample], notices: list[str]) -> list[Sample]:
-    cells: dict[Key, Sample] = {}
-    # Runs go before summaries, and a whole before its parts.
-    for sample in sorted(samples, key=lambda sample: -len(sample.runs)):
-        kept = cells.setdefault(sample.key, sample)
-        if kept is sample:
-            continue
-        if not sample.runs:
-            if kept.runs:
-                notices.append(f"{sample.place}: summaries of cells whose runs are given too are left out.")
-            elif any(kept.summary.setdefault(name, value) != value for name, value in sample.summary.items()):
-                raise InputError(
-                    f"{kept.place} and {sample.place} give different summaries of {sample.key}. Import them "
-                    "one at a time, each under its own name (--algorithm or --rename)."
-                )
-        elif len(set(sample.values)) > 1 and Counter(sample.values) <= Counter(kept.values):
-            notices.append(f"{sample.place} repeats runs of {kept.place}; they count once.")
-        elif sample.place == kept.place or _differ_in_name(sample, kept):
-            raise InputError(
-                f"{kept.place} and {sample.place} both hold runs of {sample.key}, and may be different "
-                "experiments. Import them one at a time, each under its own name (--algorithm, --rename; "
-                "--sheet selects a sheet). If they are one sample, join them in one table."
-            )
-        else:
-            kept.runs += sample.runs
-            kept.files = list(dict.fromkeys(kept.files + sample.files))
-            notices.append(f"{sample.key}: the runs of several files or sheets are joined in one sample.")
-    return [cells[key] for key in dict.fromkeys(sample.key for sample in samples)]
-
-
-def _differ_in_name(one: Sample, other: Sample) -> bool:
-    """Batches of one sample are named alike but for the number of the run, batch or part."""
-    counter = re.compile(r"(run|trial|batch|part|rep|seed|exp|sheet)[\s_#-]*\d+", re.IGNORECASE)
-    return counter.sub("", one.place) != counter.sub("", other.place)
-
-
 def _check_summary(sample: Sample) -> None:
     figures = sample.summary
     if "mean" not in figures:
         raise InputError(
             f"{sample.place}: {sample.key} has neither runs nor a mean, and summaries are ranked by their "
-            "means. If a column holds one of them, name it, as with --column 2=mean or --column 2=value."
+            "means. Add a column of means, or name the one that there is with --column."
         )
     runs = figures.get("runs", 1.0)
     fault = None

@@ -3,23 +3,52 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from lab.importing import doubts, vocabulary
-from lab.importing.columns import COUNTERS, Column, read_dimension, understand_columns
-from lab.importing.doubts import Series
+from lab.importing import vocabulary
+from lab.importing.columns import COUNTERS, Column, as_results, is_column, read_dimension, understand_columns
+from lab.importing.cutting.tables import Table, skip_line
+from lab.importing.doubts.series import fall_together, settle_series
+from lab.importing.doubts.shape import check_shape
 from lab.importing.identity import label_key
-from lab.importing.model import AXES, Field, Key, Row, Run, Sample, Settings, as_text
-from lab.importing.numbers import decimal_mark, is_missing, is_number, number, whole_number
-from lab.importing.tables import Table
+from lab.importing.model import AXES, Field, Key, Row, Run, Sample, as_text
+from lab.importing.numbers import decimal_mark, is_missing, is_number, number, rough_number, whole_number
+from lab.importing.questions import Doubt, answer
+from lab.importing.series import Series
+from lab.importing.settings import Settings
 from lab.importing.vocabulary import COSTS, SECONDS_IN, STATISTICS, heading
-from problems.errors import InputError
+from problems.naming import fold, unknown
+
+_FEW = 1  # more lines than this without a name are not to be skipped, but to be named
 
 
 def read_samples(table: Table, known: Key, settings: Settings, notices: list[str]) -> list[Sample]:
-    columns = understand_columns(table, table.key.completed_by(known), settings, notices)
-    return _Reader(table, columns, settings, notices).samples()
+    table = _selected(table, settings)
+    if not table.rows:
+        return []
+    known = table.key.completed_by(known)
+    columns = understand_columns(table, known, settings, notices)
+    return _Reader(table, columns, known, settings, notices).samples()
+
+
+def _selected(table: Table, settings: Settings) -> Table:
+    """The table with the rows that --where asks for. A table without that column is left whole."""
+    rows = table.rows
+    for which, wanted in settings.where.items():
+        for index in range(table.width):
+            if is_column(which, index, table.header[index] if index < len(table.header) else ""):
+                found = sorted({as_text(row.at(index)) for row in rows})
+                rows = [row for row in rows if _is_same(row.at(index), wanted)]
+                if not rows:
+                    raise unknown(f"value for --where {which} in {table.place}:", wanted, found[:20])
+    return replace(table, rows=rows)
+
+
+def _is_same(value: Field, wanted: str) -> bool:
+    if is_number(value) and is_number(wanted):
+        return rough_number(value) == rough_number(wanted)
+    return as_text(value).casefold() == wanted.casefold()
 
 
 def _without_unit(value: Field) -> tuple[Field, float | None]:
@@ -32,9 +61,11 @@ def _without_unit(value: Field) -> tuple[Field, float | None]:
 class _Reader:
     table: Table
     columns: list[Column]
+    known: Key  # what titles, names and flags say
     settings: Settings
     notices: list[str]
     decimal: str = "point"
+    rows_are_traces: bool = False
     series: dict[tuple[Key, object], Series] = field(default_factory=dict)
     summaries: dict[Key, dict[str, float]] = field(default_factory=dict)
     gaps: list[int] = field(default_factory=list)
@@ -43,17 +74,21 @@ class _Reader:
     def samples(self) -> list[Sample]:
         place = self.table.place
         if not self._having("value", *STATISTICS):
-            raise InputError(
-                f"{place}: no column holds results. Name the one that does, as with --column 2=value."
-            )
+            raise Doubt(f"{place}: no column holds results.", *as_results(self._having("unknown")))
         rows = self._data_rows()
         numeric = self._having("value", *STATISTICS, *COSTS)
         fields = ((row.line, _without_unit(row.at(column.index))[0]) for row in rows for column in numeric)
         self.decimal = self.settings.decimal or decimal_mark(
             fields, place, self.table.separator, self.notices
         )
+        for column in self.columns:
+            column.decimal = self.decimal
         keys = self._row_keys(rows)
-        doubts.check_shape(self.table, self.columns, rows, keys, self.settings)
+        check_shape(self.table, self.columns, rows, keys, self.settings)
+        values = self._having("value")
+        self.rows_are_traces = len({column.key for column in values}) == 1 and fall_together(
+            [[column.value_in(row) for column in values] for row in rows]
+        )
         for row, key in zip(rows, keys, strict=True):
             self._read_row(row, key)
         self._notice_costs()
@@ -61,7 +96,7 @@ class _Reader:
             lines = ", ".join(map(str, list(dict.fromkeys(self.gaps))[:10]))
             self.notices.append(f"{place}: {len(self.gaps)} empty or missing values left out (line {lines}).")
 
-        series = doubts.settle_series(list(self.series.values()), place, self.columns, self.settings)
+        series = settle_series(list(self.series.values()), place, self.columns, self.settings)
         samples: dict[Key, Sample] = {}
         for each in series:
             samples.setdefault(each.key, Sample(each.key, place)).runs.extend(each.runs)
@@ -76,7 +111,7 @@ class _Reader:
         """The rows without totals and averages, unless the table is made of those."""
         if self._having("statistic"):
             return self.table.rows
-        ignored = {column.index for column in self._having("ignore", "unknown") if column.index}
+        ignored = {column.index for column in self._having("ignore", "unknown", "instance") if column.index}
         kept = (None, "best") if self._having("label") else (None,)
         rows = []
         for row in self.table.rows:
@@ -89,12 +124,19 @@ class _Reader:
 
     def _row_keys(self, rows: list[Row]) -> list[Key]:
         keys = [Key()] * len(rows)
-        for column in self._having(*AXES):
-            fields = self._filled_down(column, rows)
-            for name, _ in Counter(map(as_text, fields)).most_common():
-                self.spellings.setdefault(label_key(name), name)
-            for index, (row, value) in enumerate(zip(rows, fields, strict=True)):
-                keys[index] = keys[index].completed_by(self._key(column, value, row))
+        for axis in AXES:
+            # Words before numbers: "DE 3", not "3 DE".
+            columns = sorted(self._having(axis), key=lambda column: (column.told, column.numeric))
+            # An algorithm may have no strategy, so only the first column must be filled in.
+            written = [self._filled_down(column, rows) for column in columns[:1]]
+            written += [[row.at(column.index) for row in rows] for column in columns[1:]]
+            for fields in written:
+                for name, _ in Counter(map(as_text, fields)).most_common():
+                    self.spellings.setdefault(label_key(name), name)
+            for index, row in enumerate(rows if columns else ()):
+                keys[index] = keys[index].completed_by(
+                    self._key(columns, [each[index] for each in written], row)
+                )
         return keys
 
     def _filled_down(self, column: Column, rows: list[Row]) -> list[Field]:
@@ -105,23 +147,49 @@ class _Reader:
             if fields[index] == "" and grouped:
                 fields[index] = fields[index - 1]
             elif is_missing(fields[index]):
-                raise InputError(
-                    f"{self.table.place}, line {row.line}: the {column.role} is missing in {column}. "
-                    f"Fill it in, or add --skip-lines {row.line}."
+                raise Doubt(
+                    f"{self.table.place}, line {row.line}: the {column.role} is missing in {column}.",
+                    skip_line(row, "the line is no result") if sum(map(is_missing, fields)) <= _FEW else None,
+                    line=row.line,
                 )
         return fields
 
-    def _key(self, column: Column, value: Field, row: Row) -> Key:
-        if column.role == "dimension":
-            return Key(dimension=read_dimension(value, f"{self.table.place}, line {row.line}"))
-        name = as_text(value)
-        if column.role == "problem" and whole_number(value) is not None:
-            name = f"f{whole_number(value)}"
-        name = self.spellings.setdefault(label_key(name), name)
+    def _key(self, columns: list[Column], values: list[Field], row: Row) -> Key:
+        axis = str(columns[0].role)
+        if axis == "dimension":
+            return Key(dimension=read_dimension(values[0], f"{self.table.place}, line {row.line}"))
+        parts = [
+            self._name(column, value)
+            for column, value in zip(columns, values, strict=True)
+            if not is_missing(value)
+        ]
+        # A number or a strategy alone names nothing, so the name that is known from elsewhere leads.
+        kind = heading(columns[0].title).role
+        numbered = vocabulary.variant_number(parts[0])
+        if numbered and self.known.algorithm:
+            parts[0] = numbered
+        if (
+            numbered
+            or kind in ("variant", "instance")
+            or (is_number(values[0]) and not vocabulary.is_problem(parts[0]))
+        ):
+            lead = getattr(self.settings, axis) or getattr(self.known, axis)
+            lead = lead or (is_number(parts[0]) and (columns[0].title or axis))
+            parts = [lead, *parts] if lead and not fold(parts[0]).startswith(fold(lead)) else parts
+        name = " ".join(parts)
         found = heading(name)
-        if found.role is None and found.key.dimension and getattr(found.key, str(column.role)):
+        if len(parts) == 1 and found.role is None and found.key.dimension and getattr(found.key, axis):
             return found.key  # "Sphere D=10"
-        return Key(problem=name) if column.role == "problem" else Key(algorithm=name)
+        return Key(problem=name) if axis == "problem" else Key(algorithm=name)
+
+    def _name(self, column: Column, value: Field) -> str:
+        name, kind = as_text(value), heading(column.title).role
+        is_course_number = kind != "instance" and len(self._having("problem")) == 1
+        if column.role == "problem" and is_course_number and whole_number(value) is not None:
+            name = f"f{whole_number(value)}"
+        elif is_number(value) and column.title and kind not in ("algorithm", "variant"):
+            name = f"{column.title} {name}"  # "F 0.5", "instance 3"
+        return self.spellings.setdefault(label_key(name), name)
 
     def _read_row(self, row: Row, row_key: Key) -> None:
         by_key: dict[Key, list[Column]] = {}
@@ -157,15 +225,16 @@ class _Reader:
             costs[str(column.role)] = cost / len(present) if cost and present and column.found.total else cost
         counters = tuple(row.at(column.index) for column in self._having("run"))
         iterations = self._having("iteration")
-        across = (
-            len(columns) > 1 and not iterations and (bool(self._having(*AXES)) or len(self.table.rows) == 1)
-        )
+        by_row = bool(self._having(*AXES)) or len(self.table.rows) == 1 or self.rows_are_traces
+        across = len(columns) > 1 and not iterations and by_row
         for column, value in present:
             line = f"line {row.line}" if across else str(column)
             series = self.series.setdefault(
                 (key, (line, counters if iterations else ())), Series(key, line, across)
             )
-            series.add(Run(value, **costs), row, counters if len(columns) == 1 and not iterations else ())
+            series.add(
+                Run(value, **costs), row, column, counters if len(columns) == 1 and not iterations else ()
+            )
 
     def _add_figure(self, key: Key, what: vocabulary.Heading, row: Row, column: Column) -> None:
         role = str(what.role)
@@ -174,10 +243,23 @@ class _Reader:
             return
         figures = self.summaries.setdefault(key, {})
         if role in figures:
-            raise InputError(
-                f"{self.table.place}, line {row.line}: a second {role} for {key}. If a column tells them "
-                f"apart, name it, as with --column 1=algorithm. If each is a run, add --column "
-                f"{column.index + 1}=value. If the line is a total, add --skip-lines {row.line}."
+            is_last = row is self.table.rows[-1] and len(self.table.rows) > 2
+            raise Doubt(
+                f"{self.table.place}, line {row.line}: a second {role} for {key}.",
+                *(
+                    each.read_as("algorithm", f"{each} tells them apart")
+                    for each in self._having("unknown")[:3]
+                    if not each.numeric
+                ),
+                skip_line(row, "the line is a total")
+                if is_last and "" in row.fields[: column.index]
+                else None,
+                *(
+                    each.read_as("value", f"each row is a run, with its result in {each}")
+                    for each in self._having("best") or [column]
+                    if not self._having("statistic")
+                ),
+                line=row.line,
             )
         figures[role] = value
 
@@ -188,9 +270,11 @@ class _Reader:
         if value is None or unit is None:
             return None
         if not 0 <= value < 2**63:
-            raise InputError(
+            raise Doubt(
                 f"{self.table.place}, line {row.line}: {value:g} in {column} cannot be a number of "
-                f"{what.role}. Correct it, or add --column {column.index + 1}=ignore."
+                f"{what.role}.",
+                column.read_as("ignore", "the column can be left out"),
+                line=row.line,
             )
         return value * unit
 
@@ -209,9 +293,19 @@ class _Reader:
             cause = "is a formula with no stored value, which a spreadsheet program adds when it saves"
         else:
             cause = "is not a number"
-        raise InputError(
-            f"{self.table.place}, line {row.line}: {written!r} in {column} {cause}. Correct it, or add "
-            f"--skip-lines {row.line} or --column {column.index + 1}=ignore."
+        # Neither answer may take good results with it.
+        results = self._having("value", *STATISTICS)
+        is_bad_row = not any(is_number(row.at(each.index)) for each in results if each is not column)
+        is_lone = (
+            len(self.table.rows) == 1 and sum(each.numeric for each in results) * 5 >= len(results) * 4 - 2
+        )
+        is_bad_column = column.role in COSTS or is_lone or (not column.numeric and len(self.table.rows) > 1)
+        raise Doubt(
+            f"{self.table.place}, line {row.line}: {written!r} in {column} {cause}."
+            + ("" if is_bad_row or is_bad_column else " Correct it, or empty that field."),
+            column.read_as("ignore", "the column can be left out") if is_bad_column else None,
+            skip_line(row, "the line is no result") if is_bad_row and not is_number(written) else None,
+            line=row.line,
         )
 
     def _notice_costs(self) -> None:
@@ -243,7 +337,11 @@ class _Reader:
             and not self._having(*COUNTERS)
             and not self.settings.values
         ):
-            raise InputError(
-                f"{self.table.place} has one figure for each of {len(samples)} cells. Add --values means if "
-                "they are averages, or --values runs if each is a single run."
+            ways = [
+                answer("they are averages", "values means"),
+                answer("each is a single run", "values runs"),
+            ]
+            raise Doubt(
+                f"{self.table.place} has one figure for each of {len(samples)} cells.",
+                *(ways if len(self._having("value")) > 1 else ways[::-1]),
             )

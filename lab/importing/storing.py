@@ -1,17 +1,21 @@
 """Putting samples into a results folder, under labels that stay apart from those that were run there."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from lab.importing.identity import label_key
 from lab.importing.model import Key, Sample
+from lab.importing.questions import Doubt, answer
 from lab.importing.reading import Reading
+from lab.importing.settings import Settings
 from lab.results import manifest, records
 from lab.results.folder import Results, open_results
 from lab.results.imported import Batch, add_imports
 from lab.results.store import locked
 from lab.study.study import Side
+from problems import catalog
 from problems.errors import InputError
 
 
@@ -21,12 +25,13 @@ class Outcome:
     notices: list[str] = field(default_factory=list)
 
 
-def store(reading: Reading, folder: Path, *, side: Side | None, replace: bool, dry_run: bool) -> Outcome:
+def store(reading: Reading, folder: Path, settings: Settings, *, dry_run: bool) -> Outcome:
     """Add what is new, whole or not at all. The samples' keys become those that the folder uses."""
     if any(
         Path(path).resolve() in (folder.resolve(), folder.resolve() / "runs.csv") for path in reading.digests
     ):
         raise InputError(f"{folder} cannot be imported into itself. Name another folder with --into.")
+    side, replace = settings.side, settings.replace
     if dry_run:
         return _plan(reading, folder, side, replace)[0]
     with locked(folder):
@@ -44,6 +49,7 @@ def _plan(reading: Reading, folder: Path, side: Side | None, replace: bool) -> t
         results = open_results(folder)
         _adopt_names(reading.samples, results, outcome.notices)
         stored, sides = _imported_cells(results), results.sides
+        _note_other_definitions(reading.samples, results, outcome.notices)
         if results.study.shift:
             outcome.notices.append(
                 f"{folder} was run with shifted optima. Results on the unshifted problems do not compare."
@@ -62,14 +68,17 @@ def _plan(reading: Reading, folder: Path, side: Side | None, replace: bool) -> t
             outcome.statuses[sample.key] = "present"
             continue
         if moves and not replace:
-            raise InputError(
-                f"{sample.key.algorithm} is on the {earlier_side} side in {folder}. Add --replace to move it."
+            raise Doubt(
+                f"{sample.key.algorithm} is on the {earlier_side} side in {folder}.",
+                answer("it is to move", "replace"),
             )
         if earlier is not None and not replace:
-            raise InputError(
-                f"{sample.place}: {folder} already holds other imported results for {sample.key}. Add "
-                f'--replace to put these in their place, or --rename "{sample.key.algorithm}=NEW NAME" to '
-                "keep both."
+            label = str(sample.key.algorithm).removesuffix(" (imported)")
+            free = next(f"{label} ({n})" for n in itertools.count(2) if f"{label} ({n})" not in sides)
+            raise Doubt(
+                f"{sample.place}: {folder} already holds other imported results for {sample.key}.",
+                answer("both are to be kept", f"rename {label}={free}"),
+                answer("these are to take their place", "replace"),
             )
         outcome.statuses[sample.key] = "new" if earlier is None else "replaced"
         groups.setdefault((tuple(sample.files), sample.offset, side or earlier_side or "lab3"), []).append(
@@ -98,6 +107,17 @@ def _adopt_names(samples: list[Sample], results: Results, notices: list[str]) ->
             label = apart
         label = imported.get(label_key(label), label)
         sample.key = Key(label, problems.get(label_key(problem), problem), sample.key.dimension)
+
+
+def _note_other_definitions(samples: list[Sample], results: Results, notices: list[str]) -> None:
+    for name in dict.fromkeys(str(sample.key.problem) for sample in samples):
+        if catalog.lookup(name) and not results.study.problem(name):
+            notices += [
+                f"{results.folder} has {other.name} in the place of {name}. If your files hold that "
+                f"definition too, add --rename {name}={other.name}."
+                for other in catalog.other_definitions(name)
+                if results.study.problem(other.name)
+            ]
 
 
 def _imported_cells(results: Results) -> dict[Key, Counter[float] | records.Summary]:

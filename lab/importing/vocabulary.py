@@ -18,10 +18,12 @@ _ROLES = {
     "problem": "problem problems function functions func fn benchmark testfunction benchmarkfunction "
     "objectivefunction fitnessfunction costfunction testproblem",
     "dimension": "dimension dimensions dim dims d dimensionality ndim",
-    "run": "run trial experiment exp rep repeat repetition replicate attempt sample test",
+    "variant": "strategy variant scheme configuration config",
+    "instance": "instance file filename dataset input case testcase",
+    "run": "run trial try experiment exp rep repeat repetition replicate attempt sample test execution",
     "index": "index idx id no nr number i row unnamed0",
     "iteration": "iteration iter generation gen migration epoch",
-    "value": "value values fitness fit cost result results score objective fx fval fun solution",
+    "value": "value values fitness fit cost result results score objective fx fval fun solution makespan",
     "mean": "mean avg average averages ave μ",
     "median": "median med",
     "std": "std sd stdev stddev standarddeviation standarddev stddeviation deviation σ",
@@ -32,12 +34,15 @@ _ROLES = {
     "evaluations": "evaluations evals nfev nfe fes ffe functionevaluations functioncalls calls",
     "other statistic": "total totals grandtotal subtotal sum overall variance var iqr q1 q3 sem stderr rank",
     "ignore": "ignore seed x position vector bestsolution bestposition bestvector iterations generations "
-    "migrations date timestamp note notes comment comments optimum population populationsize popsize pop",
+    "migrations date timestamp note notes comment comments optimum",
+    "population": "population populationsize popsize pop np",
 }
 _ROLE_OF = {fold(word): role for role, words in _ROLES.items() for word in words.split()}
 # Words that add nothing to a heading: "Best fitness found", "Function name", "Number of runs".
 _PADDING = {"fitness", "value", "values", "cost", "result", "results", "score", "found", "final", "of"}
 _PADDING |= {"name", "number", "num", "no", "id", "the", "objective", "n"}
+_QUARTILES = {"25%": "other statistic", "50%": "median", "75%": "other statistic"}  # as pandas prints them
+_TIMING = {"in", "per", "run", "taken", "total", "mean", "avg", "average", "cpu", "wall", "execution", "exec"}
 _TIME = re.compile(r"t|(?:run|exec|execution|cpu|wall)?time|elapsed|duration")
 _UNITS = {
     1e-9: "ns nanos nanosecond nanoseconds",
@@ -65,7 +70,16 @@ _NUMBERED = re.compile(
     r"|\d+[\s_-]*runs|\d{4}-\d\d-\d\d",
     re.IGNORECASE,
 )
-_RUN_LABEL = re.compile(r"(?:r|run|trial|exp|experiment|rep|test|result|value|seed|iteration)(?:no)?\d+")
+_RUN_WORD = "run|trial|try|exp|experiment|rep|repeat|repetition|replicate|attempt|sample|test|execution"
+_RUN_LABEL = re.compile(
+    rf"(?:r|{_RUN_WORD}|result|value|seed|iter|iteration|gen|generation)(?:no)?\d+|\d+(?:st|nd|rd|th)(?:{_RUN_WORD})"
+)
+_POINT = re.compile(
+    r"(?:best|final|global|worst|found|at|the)*"
+    r"(?:point|position|pos|vector|solutionvector|x|individual|chromosome|genes|coordinates?|location|argmin)"
+    r"(?:best|min|found)?|(?:best|final|worst)solution(?:found)?"
+)
+_JOINT = re.compile(r"(?<=[A-Z])(?=[A-Z][a-z])|(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)")
 
 
 class Heading(NamedTuple):
@@ -98,6 +112,17 @@ def is_run_label(text: str) -> bool:
     return bool(_RUN_LABEL.fullmatch(fold(text)))
 
 
+def variant_number(text: str) -> str | None:
+    """The 3 in "Strategy 3"."""
+    found = re.fullmatch(r"(\D+?)[\s_#]*(\d+)", text)
+    return found[2] if found and _ROLE_OF.get(fold(found[1])) == "variant" else None
+
+
+def is_point(text: str) -> bool:
+    """Whether a label announces the coordinates of a point, as "Best position:" does."""
+    return bool(_POINT.fullmatch(fold(text)))
+
+
 def stated_dimension(text: str) -> int | None:
     """The number in "D = 10", "dim10" or "10D"."""
     found = _DIMENSION.search(text)
@@ -107,8 +132,8 @@ def stated_dimension(text: str) -> int | None:
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
     """What a column's heading, or a row's label, says."""
-    if text == "#":
-        return Heading("index")
+    if text == "#" or text in _QUARTILES:
+        return Heading(_QUARTILES.get(text, "index"))
     if is_problem(text):
         return Heading(None, Key(problem=text))
     if is_run_label(text):
@@ -130,6 +155,8 @@ def heading(text: str) -> Heading:
 @lru_cache(maxsize=4096)
 def statistic(text: str) -> str | None:
     """The statistic that a row's label names, as in "Average" or "Std. dev."."""
+    if text in _QUARTILES:
+        return _QUARTILES[text]
     found = _plain_heading(_words(text)) if text[:1].isalpha() and len(text) < 60 else None
     return found.role if found and found.role in (*STATISTICS, *COSTS, "other statistic") else None
 
@@ -173,6 +200,16 @@ def key_in(text: str, *, bare_numbers: bool) -> Key:
     return key
 
 
+def key_in_name(name: str) -> Key:
+    """What a file's name says, also where its words are run together, as in DEResults10."""
+    key = key_in(name, bare_numbers=True)
+    if key.algorithm or key.problem:
+        return key
+    # The number at the end of such a name is as often a counter as a dimension.
+    apart = key_in(re.sub(r"(?<=[a-zA-Z]) \d+$", "", _JOINT.sub(" ", name)), bare_numbers=True)
+    return key.completed_by(apart._replace(dimension=None))
+
+
 def _words(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     return [fold(word) for word in re.findall(r"[^\W_]+", spaced)]
@@ -191,21 +228,7 @@ def _plain_heading(words: list[str]) -> Heading | None:
         return Heading("evaluations")
 
     units = [SECONDS_IN[word] for word in words if word in SECONDS_IN]
-    timing = {
-        "in",
-        "per",
-        "run",
-        "taken",
-        "total",
-        "mean",
-        "avg",
-        "average",
-        "cpu",
-        "wall",
-        "execution",
-        "exec",
-    }
-    rest = [word for word in words if word not in SECONDS_IN and word not in timing]
+    rest = [word for word in words if word not in SECONDS_IN and word not in _TIMING]
     if all(map(_TIME.fullmatch, rest)) and (rest or (units and words != ["s"])):
         return Heading("seconds", seconds=units[0] if units else None, total="total" in words)
     return None

@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lab.importing.model import Settings
 from lab.importing.numbers import number
 from lab.importing.reading import read_files
+from lab.importing.settings import Settings
 from problems import InputError
 
 A, B = [4.75, 1.5, 12.25], [30.5, 41.25, 20.125]
@@ -334,7 +334,7 @@ def test_a_workbooks_formulas_and_dates_are_not_dropped(read, cell, cause):
 
 
 def test_a_workbook_that_unpacks_to_too_much_is_refused(read, monkeypatch):
-    monkeypatch.setattr("lab.importing.sheets._MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("lab.importing.cutting.sheets._MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 2000)
     with pytest.raises(InputError, match="unpacks to more"):

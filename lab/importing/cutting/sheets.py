@@ -12,8 +12,12 @@ from pathlib import Path
 
 from lab.files.text import decode, from_spreadsheet_safe
 from lab.importing import vocabulary
-from lab.importing.model import Field, Row, Settings, Sheet
+from lab.importing.cutting.asides import leave_out_asides
+from lab.importing.cutting.latex import is_latex_table, latex_rows
+from lab.importing.cutting.logs import log_rows
+from lab.importing.model import Field, Row, Sheet
 from lab.importing.numbers import PLUS_MINUS, is_number
+from lab.importing.settings import Settings
 from problems.errors import InputError
 from problems.naming import fold, unknown
 
@@ -42,6 +46,7 @@ def read_sheets(path: Path, data: bytes, settings: Settings, notices: list[str])
     for sheet in sheets:
         skipped = settings.skip_lines
         sheet.rows = [row for row in sheet.rows if row.filled and not any(row.line in s for s in skipped)]
+        leave_out_asides(sheet, notices)
     return sheets
 
 
@@ -71,8 +76,15 @@ def _text_sheet(path: Path, data: bytes, settings: Settings, notices: list[str])
                 "as UTF-8, or name its encoding, as with --encoding cp1251."
             )
         notices.append(f"{remark} --encoding names another.")
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+        raise InputError(f"{path} is JSON, which cannot be imported. Save the results as CSV.")
+    if is_latex_table(text):
+        rows = [Row(line, [clean(field) for field in fields]) for line, fields in latex_rows(text)]
+        return Sheet(str(path), rows, separator="&")
     lines = ["" if _DECORATION.fullmatch(line) else line for line in text.split("\n")]
     lines = [_without_list_marks(line) for line in lines]
+    if logged := log_rows(lines):
+        return Sheet(str(path), [Row(line, [clean(field) for field in fields]) for line, fields in logged])
     if declared := re.fullmatch(r'"?sep=(.)"?[ ,;]*', lines[0], re.IGNORECASE):
         lines[0], separator = "", declared[1]
     else:
@@ -118,7 +130,13 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     for separator in candidates[:3]:
         if merits[separator][0] > 0.6 * max(merits.get(",", (0,))[0], 0) and merits[separator][1]:
             return separator
-    best = next((separator for separator in good if merits[separator][1]), good[0])
+    # Where most lines hold one number, the few longer ones decide.
+    freest = max(
+        (each for each in good if each in candidates[:4]), key=lambda each: merits[each][0], default=good[0]
+    )
+    if freest != "," and merits[freest][0] == most and any(freest in line for line in sample):
+        return freest
+    best = next((separator for separator in good if merits[separator][1]), freest)
     if best == "," and _commas_are_decimal(sample):
         return next((s for s in (", ", "  ", ":", " ") if s in good and merits[s][1]), "\t")
     return best
@@ -175,12 +193,8 @@ def _split(lines: list[str], separator: str) -> list[Row]:
 def _with_label_apart(fields: list[str]) -> list[Field]:
     """The first field of "Sphere: 4.7, 4.1" is a label and a value."""
     label, colon, value = fields[0].rpartition(": ") if len(fields) > 1 else ("", "", "")
-    if (
-        colon
-        and is_number(value)
-        and all(is_number(field) for field in fields[1:] if field)
-        and any(fields[1:])
-    ):
+    numbers = is_number(value) and all(is_number(field) for field in fields[1:] if field)
+    if colon and numbers and (any(fields[1:]) or vocabulary.statistic(label)):
         return [label, value, *fields[1:]]
     return [*fields]
 

@@ -7,10 +7,10 @@ from itertools import groupby
 from lab.importing import vocabulary
 from lab.importing.model import Field, Key, Row, Sheet, as_text
 from lab.importing.numbers import PLUS_MINUS, is_missing, is_number, whole_number
+from lab.importing.questions import Answer, Doubt, answer
 from lab.importing.vocabulary import heading
-from problems.errors import InputError
 
-_KEY_ROLES = ("algorithm", "problem", "dimension", "run", "index", "iteration")
+_KEY_ROLES = ("algorithm", "variant", "problem", "dimension", "run", "index", "iteration")
 _FRACTION = re.compile(r"(?<![\w.,])\d+[.,]\d+(?![.,]\d)")
 
 
@@ -216,6 +216,8 @@ def _is_damaged_number(text: str) -> bool:
     found = _FRACTION.search(text)
     if not found or "=" in text or ":" in text:
         return False
+    if found.start() == 0 and len(_FRACTION.findall(text)) > 1:
+        return True  # a row of results that was not cut into fields
     rest = text.replace(found[0], " ")
     named = any(vocabulary.is_problem(word) or vocabulary.is_algorithm(word) for word in rest.split())
     return (
@@ -230,7 +232,13 @@ def _skip(place: str, row: Row, notices: list[str]) -> None:
     notices.append(f"{place}, line {row.line}: left out the text {row.text[:60]!r}.")
 
 
-def _not_a_number(place: str, row: Row, text: str) -> InputError:
-    return InputError(
-        f"{place}, line {row.line}: {text!r} is not a number. Correct it, or add --skip-lines {row.line}."
+def _not_a_number(place: str, row: Row, text: str) -> Doubt:
+    return Doubt(
+        f"{place}, line {row.line}: {text!r} is not a number.",
+        skip_line(row, "it is no result"),
+        line=row.line,
     )
+
+
+def skip_line(row: Row, meaning: str) -> Answer:
+    return answer(meaning, f"skip-lines {row.line}")
