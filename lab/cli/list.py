@@ -35,10 +35,7 @@ def command(what: str | None, as_json: bool) -> None:
 
 def _print_algorithms(records: list[Record]) -> None:
     described: dict[str, list[Record]] = {}
-    shared = [
-        each for each in records[0]["parameters"] if all(each in other["parameters"] for other in records)
-    ]
-    shared = shared if len(records) > 1 else []
+    shared = records[0]["parameters"][-1:] if len(records) > 1 else []  # bounds, which all have
     for record in records:
         click.echo(
             f"  {record['name']}: {record['title']}{' (a Lab 3 baseline)' * (record['side'] == 'lab3')}"
@@ -52,7 +49,7 @@ def _print_algorithms(records: list[Record]) -> None:
         _print_parameters([each for each in own if each not in described.get(like or "", ())])
         described[record["name"]] = own
     if shared:
-        click.echo("  All of them:")
+        click.echo("  All of them, unless they say otherwise:")
         _print_parameters(shared)
 
 
@@ -83,8 +80,8 @@ def _print_problems(records: list[Record]) -> None:
 
 def _print_presets(records: list[Record]) -> None:
     for each in records:
-        _wrap(f"  {each['name']}", 12, each["description"])
-        _wrap("", 12, ", ".join(each["algorithms"]))
+        _wrap(f"  {each['name']}", 14, each["description"])
+        _wrap("", 14, ", ".join(each["algorithms"]))
 
 
 def _wrap(head: str, indent: int, text: str) -> None:

@@ -93,12 +93,14 @@ def _cell(results: Results, runs: list[Run]) -> tuple[str, list[dict[str, Any]]]
     """All runs are given at the same numbers of evaluations, so that a reader has no gaps to fill."""
     histories = [results.histories[run.key] for run in runs]
     counts = np.unique(np.concatenate([history[:, 0] for history in histories]))
-    optimum = _optimum(results, runs[0]) or 0.0
+    optimum = _optimum(results, runs[0])
     lines, records = [], []
     for run, history in zip(runs, histories, strict=True):
         reached = counts[counts <= history[-1, 0]]
-        values = history[np.searchsorted(history[:, 0], reached, side="right") - 1, 1] - optimum
+        values = history[np.searchsorted(history[:, 0], reached, side="right") - 1, 1]
         values[np.isnan(values)] = np.inf
+        if optimum is not None:  # rounding can undershoot it, and readers take the logarithm
+            values = np.maximum(values - optimum, 0.0)
         lines += [
             "evaluations raw_y",
             *(f"{n:.0f} {y!r}" for n, y in zip(reached, values.tolist(), strict=True)),

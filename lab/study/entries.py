@@ -129,6 +129,11 @@ class Resolver:
                 code = cast(Code, entry.code)
                 home = sources.home(code, self._folder)
                 algorithm = command_algorithm(list(code.command), home, entry.label, parameters=entry.options)
+            if algorithm.own_population and entry.population is not None:
+                raise InputError(
+                    f"{entry.label} chooses its own population. `heurlab list {entry.name}` shows the "
+                    "parameters that you can change."
+                )
             options = algorithm.options(entry.options)
             algorithm.check(entry.population or self._settings.population, options)
         except InputError as error:

@@ -5,7 +5,8 @@ from typing import Any
 from lab import algorithms
 from lab.study.presets import PRESETS
 from lab.study.settings import Request
-from problems import catalog
+from problems import Problem, catalog
+from problems.errors import NotInstalledError
 from problems.naming import fold, unknown
 
 Record = dict[str, Any]
@@ -53,15 +54,18 @@ def _algorithms() -> list[Record]:
 
 def _problems() -> list[Record]:
     records = []
-    for definition in catalog.DEFINITIONS.values():
+    for definition in catalog.ALL_DEFINITIONS.values():
         dimension = definition.fixed_dimension or DIMENSION_SHOWN
-        problem = catalog.get(definition.name, dimension)
+        try:
+            problem = catalog.get(definition.name, dimension)
+        except NotInstalledError:  # its box is known without the extra, and its optimum is not
+            problem = Problem(sum, [definition.box] * dimension)
         records.append(
             {
                 "name": definition.name,
                 "title": definition.title,
                 "number": definition.number,
-                "suites": [suite for suite, members in catalog.SUITES.items() if definition.name in members],
+                "suites": list(catalog.suites_of(definition.name)),
                 "unimodal": definition.unimodal,
                 "shiftable": definition.shiftable,
                 "min_dimension": definition.min_dimension,
@@ -80,5 +84,12 @@ def _presets() -> list[Record]:
     usual = {name: getattr(Request, name) for name in ("runs", "population", "iterations", "seed", "shift")}
     return [
         {"name": name, "description": each.description, **usual, **each.settings}
+        | _named(each.settings["algorithms"])
         for name, each in PRESETS.items()
     ]
+
+
+def _named(items: list[Any]) -> Record:
+    """`algorithms` is always a list of words. Where they stand for more, `entries` has the tables."""
+    labels = [item if isinstance(item, str) else item["label"] for item in items]
+    return {"algorithms": labels} | ({"entries": items} if labels != items else {})

@@ -8,7 +8,7 @@ from typing import Any
 
 from lab.files import values
 from lab.files.toml import read_toml
-from lab.study.items import read_item
+from lab.study.items import Item, read_item
 from lab.study.presets import PRESETS
 from lab.study.settings import FILE_KEYS, SETTINGS, Request
 from problems.errors import InputError
@@ -26,17 +26,16 @@ def make_request(file: Path | None, given: Mapping[str, Any], *, base: Path = Pa
     flags = _checked(given, base, list(SETTINGS))
     preset = _checked(PRESETS[(stated | flags).get("preset", Request.preset)].settings, Path())
     for kind in ("algorithms", "problems"):
-        # A name may pick an entry of the layer below by its label, options and all.
-        for layer, below in ((stated, preset), (flags, preset | stated)):
-            by_label = {item.called.casefold(): item for item in below[kind] if item.called}
-            if kind in layer:
-                layer[kind] = [
-                    by_label.get(item.called.casefold(), item) if item.keys.keys() == {"name"} else item
-                    for item in layer[kind]
-                ]
-    fixed = {
-        each.aim for each in flags.get("set", [])
-    }  # a flag that sets a parameter ends the file's sweep of it
+        # A name may pick an entry of a layer below by its label, options and all.
+        by_label: dict[str, Item] = {}
+        for layer in (layer for layer in (preset, stated, flags) if kind in layer):
+            layer[kind] = [
+                by_label.get(item.called.casefold(), item) if item.keys.keys() == {"name"} else item
+                for item in layer[kind]
+            ]
+            by_label |= {item.called.casefold(): item for item in layer[kind] if item.called}
+    # A flag that sets a parameter ends the file's sweep of it.
+    fixed = {each.aim for each in flags.get("set", [])}
     for kind in ("set", "sweep"):
         kept = [each for each in stated.get(kind, []) if each.aim not in fixed]
         flags[kind] = [replace(each, optional="algorithms" in flags) for each in kept] + flags.get(kind, [])

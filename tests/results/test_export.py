@@ -50,6 +50,15 @@ def test_every_run_is_there_with_its_distance_to_the_optimum():
         assert record["best"]["x"] == [float(each) for each in row["x"].split()]
 
 
+def test_a_value_just_below_the_optimum_is_at_no_distance():
+    write("low.py", "def low(x):\n    return 1 - 1e-15\n")
+    write("low.toml", 'problems = [{name = "low.py:low", bounds = [0, 1], optimum = 1}]')
+    run("low.toml --algorithms de --dimensions 1 --runs 1 --iterations 1 --plain", "low")
+    heurlab("export low --out ioh")
+    ((_, (_, _, curve)),) = read("ioh")
+    assert set(curve[:, 1]) == {0}
+
+
 def test_the_zip_holds_the_same_and_only_an_earlier_export_is_replaced():
     assert heurlab("export results --out ioh").exit_code == 0
     assert [heurlab("export results").exit_code for _ in range(2)] == [0, 0]

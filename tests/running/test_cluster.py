@@ -8,11 +8,17 @@ import psutil
 import pytest
 from studies import SMALL, Gate, run, timeless, wait_until, write
 
+from lab.results.folder import open_results
 from lab.running import cluster
 
 distributed = pytest.importorskip("distributed")
 
 STUDY = "--algorithms code/own.py:gated,de --problems sphere --dimensions 2 --runs 20 --iterations 3"
+LOOPS_OVER_A_SET = """
+def search(task):
+    for place, name in enumerate({f"name {number}" for number in range(50)}):
+        task.evaluate([place / 7, int(name[5:]) / 3])
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -58,6 +64,19 @@ def test_a_worker_is_killed_and_the_results_are_those_of_a_local_study(loopback,
     thread.join()
     assert killed.is_set()
     assert timeless("results") == timeless("local")
+
+
+def test_own_code_that_loops_over_a_set_runs_alike_whatever_the_hash_seed(loopback, monkeypatch):
+    """Dask starts its workers with a PYTHONHASHSEED of its own, and a user may have set another."""
+    write("sets.py", LOOPS_OVER_A_SET)
+    study = "--algorithms sets.py:search --problems sphere --dimensions 2 --runs 1 --plain"
+    run(f"{study} --scheduler {loopback.scheduler_address}", "cluster")
+    monkeypatch.setenv("PYTHONHASHSEED", "7")
+    run(study, "seven")
+    monkeypatch.delenv("PYTHONHASHSEED")
+    run(study, "unset")
+    assert timeless("cluster") == timeless("seven") == timeless("unset")
+    assert [open_results(name).manifest.one_machine for name in ("cluster", "unset")] == [False, True]
 
 
 def test_another_version_on_the_workers_is_refused(loopback, monkeypatch):

@@ -1,15 +1,20 @@
 """From flags, files and presets to a study, and the messages for bad ones."""
 
+import inspect
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
 from studies import SMALL, heurlab, rows, run, write
 
+import lab
 from lab import algorithms
 from lab.study.planning import plan
 from lab.study.presets import PRESETS
 from lab.study.request import make_request
+from lab.study.settings import SETTINGS
+from lab.study.study import ReportSettings
 from problems import catalog
 
 STUDY = """\
@@ -53,6 +58,66 @@ def test_equal_budget_presets():
         name for name, algorithm in algorithms.REGISTRY.items() if algorithm.family in families
     }
     assert (variants.iterations, variants.budget(10)) == (None, 100_000)
+
+
+def test_project_3_is_as_the_course_sets_it():
+    study = study_of(preset="project3")
+    runs = Counter(study.algorithm(key.algorithm).name for key in study.run_keys())
+    assert runs == {"de": 9000, "pso-basic": 900}
+    assert (study.population, study.iterations, study.report.tables) == (200, 100, ("project3",))
+    assert study.algorithm("de3").options.items() >= {"f": 0.9, "cr": 0.6, "lambda": 0.8}.items()
+    strategies = [study.algorithm(f"de{number}").options["strategy"] for number in (1, 3, 5, 7)]
+    assert strategies == ["best/1/exp", "rand-to-best/1/exp", "rand/2/exp", "rand/1/bin"]
+    assert study.algorithm("pso").options.items() >= {"c1": 0.8, "c2": 1.2}.items()
+    assert study.problems[0].name == "schwefel_mirrored"
+
+
+def test_a_file_and_flags_pick_from_a_preset_and_keep_its_tables():
+    write("study.toml", 'preset = "project3"\nalgorithms = ["de2", "pso"]\n[report]\npaper = "A4"\n')
+    study = study_of("study.toml", algorithms="de2", problems="sphere")
+    assert study.algorithms == study_of(preset="project3", problems="sphere").algorithms[1:2]
+    assert study.report == ReportSettings("a4", ("project3",))
+
+
+def test_project_4_is_as_the_course_sets_it():
+    study = study_of(preset="project4")
+    assert (study.population, study.iterations, study.dimensions, len(study.problems)) == (
+        500,
+        500,
+        (30,),
+        18,
+    )
+    assert study.total_runs == 3 * 18 * 30
+
+
+def test_the_yardsticks_run_on_every_course_problem_that_can_be_shifted():
+    pytest.importorskip("cma")
+    study = study_of(preset="yardsticks")
+    assert [each.label for each in study.algorithms[-2:]] == ["lshade", "cmaes"]
+    assert [each.name for each in study.problems if each.instances[0].shifted] == [
+        name for name in catalog.SUITES["course"] if catalog.find(name).shiftable
+    ]
+    assert (study.iterations, study.budget(10), study.skipped) == (None, 100_000, ())
+
+
+def test_every_setting_is_a_key_an_argument_and_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs/studies.md").read_text(encoding="utf-8")
+    assert not [name for name in SETTINGS if f"`{name}`" not in manual and f"`[{name}]`" not in manual]
+    assert set(inspect.signature(lab.run_study).parameters) ^ set(SETTINGS) == {
+        "study",
+        "quiet",
+        "options",
+        "set",
+    }
+    with pytest.raises(TypeError, match="rusn"):
+        lab.run_study(rusn=3)
+
+
+def test_an_own_function_keeps_the_label_of_a_newer_built_in_unless_that_runs_too():
+    write("own.py", "def lshade(task): ...\ndef soma(task): ...\n")
+    for more, expected in (("", ["lshade", "own-soma"]), (",lshade", ["own-lshade", "own-soma", "lshade"])):
+        study = study_of(algorithms=f"own.py:lshade,own.py:soma{more}", problems="sphere", plain=True)
+        assert [entry.label for entry in study.algorithms] == expected
 
 
 @pytest.mark.parametrize(
@@ -190,6 +255,12 @@ def test_bad_flags_get_one_message_before_anything_is_written(arguments, message
     [
         ("populaton = 60", "Did you mean 'population'?"),
         ("runs = 3\nRuns = 4", "given twice"),
+        ('[report]\npaper = "a5"', "letter, a4"),
+        ('[report]\ntables = ["ttest", "project5"]', "Did you mean 'project3'?"),
+        ('report = "a4"', "must be a table"),
+        ("workers = 2", "unknown key 'workers'"),
+        ('algorithms = [{name = "f.py:f", like = "sooma"}]', "Did you mean 'soma'?"),
+        ('algorithms = [{name = "de", like = "soma"}]', "built in"),
         ("runs = true", "whole number"),
         ('shift = "perhaps"', "true or false"),
         ("algorithms = [soma]", "line 1"),
@@ -233,7 +304,7 @@ def test_list():
     names = {kind: [each["name"] for each in records] for kind, records in listing.items()}
     assert names == {
         "algorithms": [*algorithms.REGISTRY],
-        "problems": [*catalog.DEFINITIONS],
+        "problems": [*catalog.ALL_DEFINITIONS],
         "presets": [*PRESETS],
     }
     text = heurlab("list").stdout

@@ -132,6 +132,7 @@ def test_one_entry_has_a_population_of_its_own():
         ("soma.prt=0.1,0.10", "the value 0.1 twice"),
         ("soma.population=0,5", "whole number"),
         ("de.cr=0,1,0,3", "decimals of de.cr with a point"),
+        ("lshade.population=9,10 --algorithms lshade", "chooses its own population"),
         ("de.population=2,10", "population of at least"),
         ("soma.prt=0.1 --sweep soma.prt=0.2", "swept twice"),
         ("soma.prt=0.1 --sweep soma.step=0.2 --sweep soma.population=9", "one or two parameters"),
