@@ -7,13 +7,16 @@ from statistics import fmean
 from lab import algorithms
 from lab.results.records import Run
 from lab.study.study import CellKey, Study
+from problems import catalog
 from problems.errors import InputError
 
 # Seconds, of the right order for a laptop. An evaluation costs a constant plus so much a coordinate.
 _A_RUN = 2e-4
 _A_POINT = 5e-8
 _A_COORDINATE = 2.5e-9
-_A_POINT_IN_USERS_CODE = 2e-5
+_A_POINT_IN_PYTHON = 2e-5  # a user's own, or a program on a pipe
+_A_POINT_IN_A_LIBRARYS_SEARCH = 4e-5
+_A_POINT_IN_A_LIBRARYS_PROBLEM = 1e-6
 _THE_START = 1.5
 _A_REPORT = 2.0
 _A_RUN_IN_THE_REPORT = 3e-4
@@ -50,9 +53,17 @@ class CostModel:
             return _A_RUN + self._measured[cell]
         study = self._study
         evaluations = self.evaluations(cell) or study.population_of(cell.algorithm) * (study.iterations or 1)
-        if not study.is_built_in(cell.algorithm, cell.problem):
-            return _A_RUN + evaluations * _A_POINT_IN_USERS_CODE
-        return _A_RUN + evaluations * (_A_POINT + _A_COORDINATE * cell.dimension)
+        search, problem = study.algorithm(cell.algorithm), study.problem(cell.problem)
+        a_point = _A_POINT + _A_COORDINATE * cell.dimension
+        if any(
+            code and not (code.compiled or code.linked) for code in (e.code for e in (search, problem) if e)
+        ):
+            a_point += _A_POINT_IN_PYTHON
+        if search and not search.code and (known := algorithms.lookup(search.name)) and not known.compiled:
+            a_point += _A_POINT_IN_A_LIBRARYS_SEARCH
+        if problem and not problem.code and problem.name not in catalog.DEFINITIONS:
+            a_point += _A_POINT_IN_A_LIBRARYS_PROBLEM
+        return _A_RUN + evaluations * a_point
 
     def _count_by_iterations(self, label: str, dimension: int) -> int | None:
         study, entry = self._study, self._study.algorithm(label)

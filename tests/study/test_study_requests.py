@@ -10,11 +10,12 @@ from studies import SMALL, heurlab, rows, run, write
 
 import lab
 from lab import algorithms
+from lab.running.cost import CostModel
 from lab.study.planning import plan
 from lab.study.presets import PRESETS
 from lab.study.request import make_request
 from lab.study.settings import SETTINGS
-from lab.study.study import ReportSettings
+from lab.study.study import CellKey, ReportSettings
 from problems import catalog
 
 STUDY = """\
@@ -97,6 +98,8 @@ def test_the_yardsticks_run_on_every_course_problem_that_can_be_shifted():
     assert [each.name for each in study.problems if each.instances[0].shifted] == [
         name for name in catalog.SUITES["course"] if catalog.find(name).shiftable
     ]
+    cost = CostModel(study).seconds
+    assert cost(CellKey("cmaes", "sphere", 10)) > 100 * cost(CellKey("lshade", "sphere", 10))
     assert (study.iterations, study.budget(10), study.skipped) == (None, 100_000, ())
 
 
