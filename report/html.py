@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from report.inline import Bold, Code, Lines, Math
+from report.inline import Bold, Code, Lines, Math, Stack
 from report.numbers import FROM_SCRIPTS, SUBSCRIPTS, SUPERSCRIPTS
 
 _SCRIPT = re.compile(f"[{SUPERSCRIPTS}]+|[{SUBSCRIPTS}]+")
@@ -41,6 +41,8 @@ def to_html(content: object) -> str:
             return f"<b>{to_html(inner)}</b>"
         case Lines(lines):
             return "<wbr>".join(map(escape, lines))
+        case Stack(parts, text):
+            return ("" if text else "<br>").join(map(to_html, parts))
         case tuple():
             return "".join(map(to_html, content))
     return escape(str(content))

@@ -29,7 +29,15 @@ class Lines:
     lines: tuple[str, ...]
 
 
-Inline = str | Math | Code | Bold | Lines | tuple["Inline", ...]
+@dataclass(frozen=True)
+class Stack:
+    """A table cell of several figures, one above the other. The first is the one that counts."""
+
+    parts: tuple["Inline", ...]
+    text: bool = False  # one name, folded
+
+
+Inline = str | Math | Code | Bold | Lines | Stack | tuple["Inline", ...]
 
 _SPAN = re.compile(r"(\$[^$]+\$|`[^`]+`)")
 

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from functools import cache
 
-from report.inline import Bold, Code, Lines, Math
+from report.inline import Bold, Code, Lines, Math, Stack
 from report.numbers import FROM_SCRIPTS, SUBSCRIPTS, SUPERSCRIPTS
 
 _GREEK = (
@@ -67,6 +67,8 @@ _BUILT_MARKS = {
 
 _NUMBER = re.compile(rf"(−?)([0-9.]+)(?:×10([{SUPERSCRIPTS}]+))?")
 _SPECIAL = re.compile(rf"[{SUPERSCRIPTS}]+|[{SUBSCRIPTS}]+|-(?=-)|'(?=')|[^A-Za-z0-9 .,:;!?()/+=@'-]")
+_CODE_WIDTH = 104
+_QUOTES = {"'": 13, "`": 18}
 _LONG_WORD = re.compile(r"(\S{26,})")
 
 
@@ -103,6 +105,9 @@ def to_latex(content: object) -> str:
             return r"\textbf{" + (r"\boldmath" if tex.startswith("$") else "") + tex + "}"
         case Lines(lines):
             return r"\begin{tabular}[b]{@{}r@{}}" + r"\\".join(map(escape, lines)) + r"\end{tabular}"
+        case Stack(parts, text):
+            rows = r"\\".join(map(to_latex, parts))
+            return rf"\begin{{tabular}}[t]{{@{{}}{'l' if text else 'r'}@{{}}}}{rows}\\[3pt]\end{{tabular}}"
         case tuple():
             return "".join(map(to_latex, content))
     return escape(str(content))
@@ -161,3 +166,24 @@ def _marked(letter: str, mark: str) -> str | None:
     # TeX accents a single glyph only, so over anything else the accent is laid on top.
     lift = ".4ex" if letter[1] in "^u" else "0pt"
     return rf"\mbox{{\ooalign{{{letter}\cr\hidewidth\raisebox{{{lift}}}{{\{accent}{{}}}}\hidewidth}}}}"
+
+
+def code_lines(source: str) -> list[tuple[str, str]]:
+    """A source file in typewriter type: each line's number and its LaTeX. A long line is folded."""
+    lines = []
+    for number, line in enumerate(unicodedata.normalize("NFC", source).rstrip().split("\n"), 1):
+        line = line.expandtabs(4).rstrip()
+        for start in range(0, len(line) or 1, _CODE_WIDTH):
+            lines.append(
+                ("" if start else str(number), "".join(map(_typed, line[start : start + _CODE_WIDTH])))
+            )
+    return lines
+
+
+def _typed(char: str) -> str:
+    if not (char.isascii() and char.isprintable()):
+        return escape(char)
+    if char.isalnum() or char in ".,:;()+=/*[]":
+        return char
+    # The font has all of ASCII, with the straight quote and the backtick in places of their own.
+    return "~" if char == " " else rf"\char{_QUOTES.get(char, ord(char))} "

@@ -1,17 +1,18 @@
 """What a report is made from. Strings are plain text unless marked as maths or markup."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from report.inline import Inline
+from report.stats.rules import Floats as Floats
+from report.stats.rules import Ties
 
-Floats = NDArray[np.float64]
 Side = Literal["lab3", "lab4"]
+Paper = Literal["a4", "letter"]
 
 
 class InstanceKey(NamedTuple):
@@ -30,6 +31,24 @@ class ParameterInfo:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """What `heurlab check` found in an own algorithm."""
+
+    verdict: str
+    words: str = ""  # which reading of the handout it follows
+    parameters: tuple[ParameterInfo, ...] = ()  # as estimated from its points
+    faults: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class OwnWork:
+    """What a report says of the author's code, once for all the labels that run it."""
+
+    stem: str  # of its files in introductions/ and listings/: ASCII letters, digits and hyphens
+    sources: Mapping[str, str] = field(default_factory=dict)  # text by file name, if they are to be listed
+
+
+@dataclass(frozen=True)
 class AlgorithmInfo:
     label: str
     title: str = ""
@@ -40,6 +59,9 @@ class AlgorithmInfo:
     description: str = ""  # where outside code or results came from, or its author's words
     parameters: tuple[ParameterInfo, ...] = ()
     deterministic: bool = False
+    kin: str = ""  # the built-in family that it is, or is meant to behave like
+    own: OwnWork | None = None
+    reading: Reading | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +78,7 @@ class ProblemInfo:
     shifted: bool = False
     optima: Mapping[int, float] = field(default_factory=dict)  # by dimension, where known
     optimum_proven: bool = True
+    units: Mapping[int, float] = field(default_factory=dict)  # by dimension: see `Ties.unit`
 
 
 @dataclass(frozen=True, match_args=False)
@@ -79,6 +102,12 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
+class Diversity:
+    iterations: Floats  # rising
+    values: Floats  # a row a run; a run that has ended keeps its last value
+
+
+@dataclass(frozen=True, eq=False)
 class CellResults:
     """One algorithm on one instance. A summary-only cell has no values."""
 
@@ -90,6 +119,7 @@ class CellResults:
     infeasible: tuple[int, ...] = ()  # positions in `values`
     history: Curves | None = None
     imported: bool = False
+    diversity: Diversity | None = None
 
 
 @dataclass(frozen=True)
@@ -114,7 +144,20 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
+class Sweep:
+    """One algorithm at several settings."""
+
+    of: str  # its proper name
+    parameters: tuple[str, ...]
+    settings: Mapping[str, tuple[object, ...]]  # the values, by label
+    experiment: "Experiment"  # of these labels alone
+    shown: str  # the label that stands for it in the rest of the report
+
+
+@dataclass(frozen=True, eq=False)
 class Experiment:
+    """A study with its results."""
+
     algorithms: tuple[AlgorithmInfo, ...]
     problems: tuple[ProblemInfo, ...]
     cells: tuple[CellResults, ...]
@@ -128,6 +171,26 @@ class Experiment:
     population: int | None = None
     # By dimension: one population an iteration, or the budget if that is less.
     usual_evaluations: Mapping[int, int] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict)  # by label, where that is not the proper name
+    problem_names: Mapping[str, str] = field(default_factory=dict)
+    references: tuple[tuple[str, str], ...] = ()  # how a work is cited, and its entry
+    sweeps: tuple[Sweep, ...] = ()
+    paper: Paper = "a4"
+    course_tables: frozenset[str] = frozenset()  # of "strategies", "dimensions" and "t-test"
+    tie_rule: Ties = field(default_factory=Ties)
+
+    def name(self, label: str) -> str:
+        return self.names.get(label, label)
+
+    def names_of(self, labels: Iterable[str]) -> list[str]:
+        return [self.name(label) for label in labels]
+
+    def problem_name(self, problem: str) -> str:
+        return self.problem_names.get(problem, problem)
+
+    def ties(self, instance: InstanceKey) -> Ties:
+        unit = self.problem[instance.problem].units.get(instance.dimension, 1.0)
+        return self.tie_rule._replace(optimum=self.optimum(instance), unit=unit)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -164,6 +227,14 @@ class Experiment:
     @cached_property
     def dimensions(self) -> list[int]:
         return sorted({instance.dimension for instance in self.grid})
+
+    @cached_property
+    def own_work(self) -> list[OwnWork]:
+        return list({each.own.stem: each.own for each in self.algorithms if each.own}.values())
+
+    @staticmethod
+    def shared_parameters(family: Sequence[AlgorithmInfo]) -> list[ParameterInfo]:
+        return [p for p in family[0].parameters if all(p in other.parameters for other in family)]
 
     def side(self, side: Side) -> list[str]:
         return [label for label in self.labels if self.algorithm[label].side == side]

@@ -38,13 +38,20 @@ _FILTERS: dict[str, Callable[..., object]] = {
 }
 
 
-def environment(kind: Format, overrides: Mapping[str, str] | None = None) -> jinja2.Environment:
-    """`overrides` holds templates by name. One can extend or include ours as "default/NAME"."""
-    return _environment(kind, tuple((overrides or {}).items()))
+def environment(
+    kind: Format, overrides: Mapping[str, str] | None = None, first: tuple[Path, ...] = ()
+) -> jinja2.Environment:
+    """`overrides` holds a user's templates by name. One can extend or include ours as "default/NAME".
+
+    Our own are looked for in the folders `first`, and then in TEMPLATES.
+    """
+    return _environment(kind, tuple((overrides or {}).items()), first)
 
 
-@lru_cache(maxsize=4)  # an environment keeps the templates that it has compiled
-def _environment(kind: Format, overrides: tuple[tuple[str, str], ...]) -> jinja2.Environment:
+@lru_cache(maxsize=6)  # an environment keeps the templates that it has compiled
+def _environment(
+    kind: Format, overrides: tuple[tuple[str, str], ...], first: tuple[Path, ...]
+) -> jinja2.Environment:
     typeset = to_latex if kind == "tex" else to_html
 
     @jinja2.pass_context  # or Jinja would fold constants, and escape them as HTML before they get here
@@ -53,7 +60,9 @@ def _environment(kind: Format, overrides: tuple[tuple[str, str], ...]) -> jinja2
             value = str(value)  # raises, with the name that is missing
         return value if isinstance(value, Markup) else Markup(typeset(value))
 
-    ours = jinja2.FileSystemLoader([TEMPLATES, TEMPLATES / "tex", TEMPLATES / "html"], encoding="utf-8")
+    ours = jinja2.FileSystemLoader(
+        [*first, TEMPLATES, TEMPLATES / "tex", TEMPLATES / "html"], encoding="utf-8"
+    )
     named = {name: (text, _OVERRIDE + name, None) for name, text in overrides}
     loaders = [jinja2.FunctionLoader(named.get), ours, jinja2.PrefixLoader({"default": ours})]
     # Overrides are kept in a results folder, which may be someone else's.
@@ -73,6 +82,7 @@ def _environment(kind: Format, overrides: tuple[tuple[str, str], ...]) -> jinja2
         undefined=jinja2.StrictUndefined,
     )
     result.filters.update(_FILTERS)
+    result.tests["starting"] = lambda name, *starts: name.startswith(starts)
     result.globals["format"] = kind
     return result
 

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded and untimed: a first example may have to compile.
@@ -10,3 +11,21 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("heurlab")
+
+_first_picture = []
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """One picture stands in for all the figures of a report, which take most of its time."""
+    from report.figures.drawing import rendering
+
+    draw = rendering.render
+
+    def render(figures):
+        figures = list(figures)
+        if figures and not _first_picture:
+            _first_picture.extend(draw(figures[:1]).values())
+        return {figure.name: _first_picture[0] for figure in figures}
+
+    monkeypatch.setattr(rendering, "render", render)

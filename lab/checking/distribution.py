@@ -15,7 +15,7 @@ from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
 from problems import Problem, catalog
 from problems.errors import InputError
-from report.stats.rules import holm, settle_samples
+from report.stats.rules import Ties, holm
 
 PROBLEMS = ("sphere", "rastrigin", "schwefel")
 ALPHA = 0.01  # the chance that a faithful implementation differs, over all problems together
@@ -154,7 +154,7 @@ def mann_whitney(theirs: np.ndarray, ours: np.ndarray) -> tuple[float, float]:
 def _values(pair: Finals) -> list[np.ndarray]:
     sides = {"theirs": pair.theirs, "ours": pair.ours}
     values = {side: np.array([outcome.best for outcome in outcomes]) for side, outcomes in sides.items()}
-    return list(settle_samples(values, pair.problem.optimum).values())
+    return list(Ties(pair.problem.optimum).settle_samples(values).values())
 
 
 def _cost(pairs: Sequence[Finals], reference: str, usual: int | None) -> Remark:

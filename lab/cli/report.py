@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -23,24 +24,20 @@ from lab.cli.common import notice
     metavar="DIR",
     help='A folder of templates to use in place of ours of the same name; "" goes back to ours.',
 )
+@click.option(
+    "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), help="The size of the pages."
+)
+@click.option(
+    "--listings/--no-listings", default=None, help="Print the source of your own algorithms in an appendix."
+)
 @click.option("--no-pdf", is_flag=True, help="Write everything but the PDF.")
-def command(
-    folder: Path,
-    author: str | None,
-    title: str | None,
-    lab3: Sequence[str],
-    templates: str | None,
-    no_pdf: bool,
-) -> None:
+def command(folder: Path, lab3: Sequence[str], no_pdf: bool, **choices: Any) -> None:
     """Write the report again from stored results.
 
-    It goes to DIR/report, as PDF, HTML and LaTeX. Your own text there, analysis.tex, is included and never
-    changed. The author, title, Lab 3 side and templates are remembered for the next time.
+    It goes to DIR/report, as PDF, HTML and LaTeX. Your own text there, analysis.tex and the files in
+    introductions/, is included and never changed. All options but --no-pdf are remembered for the next time.
     """
     from lab.reporting.writing import write_report
 
-    paths = write_report(
-        folder, notice, author=author, title=title, lab3=lab3 or None, templates=templates, pdf=not no_pdf
-    )
-    for path in paths:
+    for path in write_report(folder, notice, lab3=lab3 or None, pdf=not no_pdf, **choices):
         click.echo(path)

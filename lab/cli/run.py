@@ -52,7 +52,7 @@ def command(study_file: Path | None, dry_run: bool, no_report: bool, **given: An
         click.echo("\n".join(driver.rehearse(request, folder, notice, with_report=not no_report)))
         return
     study, store, failures = driver.fulfil(request, folder, notice)
-    for line in accounts.standings(study, store.runs.values()):
+    for line in accounts.standings(study, store.runs.values(), folder):
         click.echo(line)
     for line in accounts.failures(failures, folder):
         notice(line)

@@ -12,6 +12,7 @@ from lab.results.folder import Results
 from lab.study.study import Side
 from problems.errors import InputError
 from problems.naming import fold, unknown
+from report.model import Paper, Reading
 from report.templating import TEMPLATES
 
 FILE = "report/settings.json"
@@ -28,6 +29,10 @@ class Choices:
     title: str | None = None
     sides: dict[str, Side] = field(default_factory=dict)
     templates: str | None = None  # a folder, relative to the results folder where it can be
+    paper: Paper | None = None
+    listings: bool | None = None
+    # By label, as they were when the report was written: a later `check` must not make it untrue.
+    readings: dict[str, Reading] = field(default_factory=dict)
 
     @classmethod
     def load(cls, folder: Path) -> "Choices":
@@ -40,8 +45,8 @@ class Choices:
             return TypeAdapter(cls).validate_json(read_edited(path))
         except ValidationError as error:
             raise InputError(
-                f"{path} is damaged: {error.errors()[0]['msg']}. Delete it, and give --author, --title, "
-                "--lab3 and --templates again."
+                f"{path} is damaged: {error.errors()[0]['msg']}. Delete it, and give the options of "
+                "`heurlab report` again."
             ) from None
 
     def save(self, folder: Path) -> None:
@@ -56,6 +61,8 @@ class Choices:
         title: str | None,
         lab3: Sequence[str] | None,
         templates: str | None,
+        paper: Paper | None,
+        listings: bool | None,
     ) -> "Choices":
         return replace(
             self,
@@ -63,13 +70,17 @@ class Choices:
             title=self.title if title is None else _one_line(title),
             sides=self.sides if lab3 is None else _sides(lab3, list(results.sides)),
             templates=self.templates if templates is None else _relative(templates, results.folder),
+            paper=paper or self.paper,
+            listings=self.listings if listings is None else listings,
         )
 
     def read_templates(self, folder: Path, notice: Notice, *, chosen_now: bool) -> dict[str, str]:
         if self.templates is None:
             return {}
         source = (folder.resolve() / self.templates).resolve()
-        found = {path.name: read_edited(path, notice) for path in sorted(source.glob("*.j2"))}
+        # A copy of our whole folder has its sub-folders too.
+        paths = [path for part in ("", "tex", "html") for path in (source / part).glob("*.j2")]
+        found = {path.name: read_edited(path, notice) for path in sorted(paths)}
         if not found:
             cause = f"{source} {'holds no .j2 templates' if source.is_dir() else 'is not a folder'}"
             if chosen_now:

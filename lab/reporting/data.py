@@ -1,34 +1,50 @@
 """From a results folder to the input of the `report` package. No user's code is run."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from lab import algorithms
+from lab.reporting import names
 from lab.reporting.choices import Choices
-from lab.reporting.parameters import describe_parameters
+from lab.reporting.descriptions import cited_works, describe_algorithms, describe_problems
 from lab.results.folder import Results
-from lab.results.records import ImportRecord, Run, Summary
+from lab.results.histories import decode_diversity
+from lab.results.records import History, ImportRecord, Run, Summary
 from lab.study.study import AlgorithmEntry, CellKey, ProblemEntry, Side, Study
-from problems import catalog
 from problems.errors import InputError
 from report import model
-from report.documents import Documents
-from report.inline import Math
 from report.numbers import count, listing, plural, trimmed
+from report.stats.analysis import ranks_alone
 
 DEFAULT_TITLE = "Lab 4: a comparison of metaheuristics"
-
-
-def render_tables(results: Results) -> dict[str, str]:
-    """The files of report/tables by name, such as "ranks.tex", as they follow from the stored results."""
-    return Documents(to_experiment(results, Choices.load(results.folder))).table_files()
+COURSE_TABLES = ("strategies", "dimensions", "t-test")
 
 
 def to_experiment(results: Results, choices: Choices) -> model.Experiment:
+    study, plain = results.study, bare_experiment(results, choices)
+    listings = study.report.listings if choices.listings is None else choices.listings
+    algorithms = describe_algorithms(results, plain.algorithms, choices.readings, bool(listings))
+    problems = describe_problems(results, plain.problems)
+    tables = set(study.report.tables)
+    whole = replace(
+        plain,
+        algorithms=algorithms,
+        problems=problems,
+        notices=(*study.notices, *plain.notices),
+        names=names.of_algorithms(study, [algorithm.label for algorithm in algorithms]),
+        problem_names=names.of_problems(problems),
+        references=cited_works(study, problems),
+        paper=choices.paper or study.report.paper or "a4",
+        course_tables=frozenset(COURSE_TABLES if "project3" in tables else tables),
+    )
+    return _with_sweeps_apart(whole, study)
+
+
+def bare_experiment(results: Results, choices: Choices) -> model.Experiment:
+    """What the folder alone says, which every edition of the report shares."""
     study, cells = results.study, _cells(results)
     if not cells:
         raise InputError(
@@ -39,11 +55,9 @@ def to_experiment(results: Results, choices: Choices) -> model.Experiment:
     dimensions: dict[str, set[int]] = {entry.name: set() for entry in study.problems}
     for cell in cells:
         dimensions.setdefault(cell.instance.problem, set()).add(cell.instance.dimension)
-    problems = {
-        name: describe_problem(name, study.problem(name), sizes) for name, sizes in dimensions.items()
-    }
+    problems = {name: _problem(name, study.problem(name), sizes) for name, sizes in dimensions.items()}
     return model.Experiment(
-        algorithms=tuple(describe_algorithm(label, study, sides.get(label, "lab4")) for label in labels),
+        algorithms=tuple(_algorithm(label, study, sides.get(label, "lab4")) for label in labels),
         problems=tuple(problems.values()),
         cells=cells,
         title=choices.title or study.title or DEFAULT_TITLE,
@@ -55,6 +69,29 @@ def to_experiment(results: Results, choices: Choices) -> model.Experiment:
         sources=tuple(map(_source, results.imports)),
         population=study.population if study.cells else None,
         usual_evaluations={size: _usual_evaluations(study, size) for size in study.dimensions},
+    )
+
+
+def _with_sweeps_apart(whole: model.Experiment, study: Study) -> model.Experiment:
+    """Outside its own section, one entry stands for a sweep: the plain one, or else the best."""
+    sweeps, hidden = [], set[str]()
+    for of, parameters, planned in study.sweeps:
+        hidden |= planned.keys()
+        if settings := {label: values for label, values in planned.items() if label in whole.labels}:
+            own = _only(whole, settings)
+            shown = of if of in whole.labels else next(iter([*ranks_alone(own).mean_ranks, *settings]))
+            sweeps.append(
+                model.Sweep(names.of_sweep(study, of, next(iter(settings))), parameters, settings, own, shown)
+            )
+    hidden -= {sweep.shown for sweep in sweeps}
+    return replace(_only(whole, whole.algorithm.keys() - hidden), sweeps=tuple(sweeps))
+
+
+def _only(experiment: model.Experiment, labels: Container[str]) -> model.Experiment:
+    return replace(
+        experiment,
+        algorithms=tuple(algorithm for algorithm in experiment.algorithms if algorithm.label in labels),
+        cells=tuple(cell for cell in experiment.cells if cell.algorithm in labels),
     )
 
 
@@ -86,71 +123,54 @@ def _cell(results: Results, s: Summary, runs: list[Run]) -> model.CellResults:
         infeasible=tuple(position for position, run in enumerate(runs) if run.feasible is False),
         history=_history([results.histories.get(run.key) for run in runs]),
         imported=not runs or any(run.imported for run in runs),
+        diversity=_diversity([results.history_rows.get(run.key) for run in runs]),
     )
 
 
 def _history(histories: list[np.ndarray | None]) -> model.Curves | None:
-    """All runs at the points of the longest. A cell with only some of its histories has none."""
+    """A cell with only some of its histories has none."""
     known = [history for history in histories if history is not None]
-    if not known or len(known) < len(histories):
-        return None
-    grid = np.unique(max(known, key=lambda history: history[-1, 0])[:, 0])
-    best = [history[np.searchsorted(history[:, 0], grid, side="right") - 1, 1] for history in known]
-    return model.Curves(grid, np.array(best))
+    return model.Curves(*_aligned(known)) if known and len(known) == len(histories) else None
 
 
-def describe_algorithm(label: str, study: Study, side: Side) -> model.AlgorithmInfo:
+def _diversity(rows: list[History | None]) -> model.Diversity | None:
+    curves = [decode_diversity(row) for row in rows if row and row.diversity]
+    return model.Diversity(*_aligned(curves)) if curves else None
+
+
+def _aligned(curves: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """All runs at the points of the longest."""
+    grid = np.unique(max(curves, key=lambda curve: curve[-1, 0])[:, 0])
+    return grid, np.array(
+        [curve[np.searchsorted(curve[:, 0], grid, side="right") - 1, 1] for curve in curves]
+    )
+
+
+def _algorithm(label: str, study: Study, side: Side) -> model.AlgorithmInfo:
     entry = study.algorithm(label)
     if entry is None:
         text = "These results were obtained elsewhere, so nothing is known here of the code or its settings."
         return model.AlgorithmInfo(label, "Imported results", side, family="imported", introduction=text)
-    ours = None if entry.code else algorithms.REGISTRY.get(entry.name)
-    parameters = describe_parameters(entry, ours, study)
-    described = model.AlgorithmInfo(
-        label, side=side, parameters=parameters, deterministic=entry.deterministic
-    )
-    if ours is None:
-        return replace(described, description=_own_words(entry))
-    title = next(each.title for each in algorithms.REGISTRY.values() if each.family == ours.family)
-    return replace(
-        described, title=title, family=ours.family, introduction=ours.introduction, variant=ours.variant
+    return model.AlgorithmInfo(
+        label, side=side, description=_own_words(entry), deterministic=entry.deterministic
     )
 
 
-def describe_problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.ProblemInfo:
-    instances = entry.instances if entry else ()
-    shifted = any(instance.shifted for instance in instances)
-    definition = None if entry and entry.code else catalog.DEFINITIONS.get(name)
-    known = (
-        {size: definition.optimum_at(size) for size in dimensions if not definition.refusal(size)}
-        if definition
-        else {}
-    )
-    known |= {
-        instance.dimension: instance.optimum for instance in instances if instance.dimension in dimensions
-    }
-    optima = {size: value for size, value in known.items() if value is not None}
-    if definition:
-        return model.ProblemInfo(
-            name,
-            title=definition.title,
-            number=definition.number,
-            formula=definition.formula,
-            box=Math(definition.box_text),
-            note=definition.note,
-            pairwise=definition.pairwise,
-            unimodal=definition.unimodal,
-            shifted=shifted,
-            optima=optima,
-            optimum_proven=definition.optimum_proven,
-        )
+def _problem(name: str, entry: ProblemEntry | None, dimensions: set[int]) -> model.ProblemInfo:
     if entry is None:
-        return model.ProblemInfo(
-            name, description="Known only from imported results, without a formula or an optimum."
-        )
+        text = "Known only from imported results, without a formula or an optimum."
+        return model.ProblemInfo(name, description=text)
+    instances = entry.instances
     lows, highs = {v for i in instances for v in i.lower}, {v for i in instances for v in i.upper}
-    box = f"[{trimmed(min(lows))}, {trimmed(min(highs))}]" if len(lows) == len(highs) == 1 else "varies"
-    return model.ProblemInfo(name, box=box, description=_own_words(entry), shifted=shifted, optima=optima)
+    return model.ProblemInfo(
+        name,
+        box=f"[{trimmed(min(lows))}, {trimmed(min(highs))}]" if len(lows) == len(highs) == 1 else "varies",
+        description=_own_words(entry),
+        shifted=any(instance.shifted for instance in instances),
+        optima={
+            i.dimension: i.optimum for i in instances if i.dimension in dimensions and i.optimum is not None
+        },
+    )
 
 
 def _own_words(entry: AlgorithmEntry | ProblemEntry) -> str:
@@ -166,6 +186,9 @@ def _settings(study: Study) -> Iterator[tuple[str, str]]:
     yield "Dimensions", listing(sorted({cell.dimension for cell in study.cells}))
     yield "Runs on each instance", " to ".join(dict.fromkeys(map(count, (runs[0], runs[-1]))))
     yield "Population", count(study.population)
+    for entry in study.algorithms:
+        if entry.population not in (None, study.population) and not entry.swept:
+            yield f"Population of {entry.label}", count(entry.population)
     if study.iterations is not None:
         yield "Iterations", count(study.iterations)
     if (budget := study.budget(1)) is not None:
@@ -190,7 +213,6 @@ def _provenance(results: Results) -> str:
 def _notices(
     results: Results, cells: tuple[model.CellResults, ...], problems: dict[str, model.ProblemInfo]
 ) -> Iterator[str]:
-    yield from results.study.notices
     skipped = results.study.skip_notes
     yield from skipped if len(skipped) <= 3 else [f"{len(results.study.skipped)} cells were skipped."]
     if any(cell.imported and problems[cell.instance.problem].shifted for cell in cells):

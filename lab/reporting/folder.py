@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lab.files.writing import strict_json, write_file
 from lab.reporting.choices import Notice, read_edited
+from lab.reporting.expected import edition_of
 from report.documents import Documents
 from report.errors import ReportError
 from report.latex import unprintable
@@ -25,12 +26,22 @@ _TABLE = (
     r"|(ranks|control|lab3|pairs)(-equal)?|(summary|tests|runs)-d\d+)"
 )
 _FIGURE = r"((convergence|boxes)-d\d+|ecdf|critical-difference|win-loss)(-\d+|-equal)?"
+_SINCE_EDITION_2 = re.compile(
+    r"(restyled-)?tables/(ranking|dimensions|(results|strategies|t-test)-d\d+|sweep-\d+)\.tex"
+    r"|figures/(overview|diversity(-d\d+)?|sweep-\d+(-problems)?)(-\d+)?\.(pdf|svg)|source-listings/[\w-]+\.tex"
+)
 # Ours to replace or remove. Anything else in the folder is the student's.
-_GENERATED = re.compile(rf"(restyled-)?tables/{_TABLE}\.tex|figures/{_FIGURE}\.(pdf|svg)")
+_GENERATED = re.compile(
+    rf"(restyled-)?tables/{_TABLE}\.tex|figures/{_FIGURE}\.(pdf|svg)|{_SINCE_EDITION_2.pattern}"
+)
 _NOT_A_SOURCE = re.compile(
     r"report(-outdated)?\.[\w.]+|overleaf\.zip|(statistics|settings)\.json|(.*/)?(\..*|latexmkrc)"
 )
 _LARGEST_SOURCE = 50_000_000  # Overleaf's limit for an upload
+
+
+def introduction_file(stem: str) -> str:
+    return f"introductions/{stem}.tex"
 
 
 def write(
@@ -43,28 +54,33 @@ def write(
 ) -> list[Path]:
     """Write the whole report. If TeX fails, everything else is written before the ReportError."""
     documents = Documents(study, overrides)
-    folder.mkdir(parents=True, exist_ok=True)
-    if not (folder / ANALYSIS).exists():
-        with (folder / ANALYSIS).open("xb") as file:
-            file.write(documents.empty_analysis().encode())
-    own_text = unicodedata.normalize("NFC", read_edited(folder / ANALYSIS, notice))
+    _refuse_to_replace_own_files(folder)
+    own = _own_texts(documents, folder, notice)
+    others = _own_files(folder)
+    included = [
+        content.decode(errors="ignore")
+        for name, content in others.items()
+        if name.endswith(".tex") and name not in own
+    ]
+    own_text = "".join([*own.values(), *included])
 
     files = {"report.tex": documents.latex(own_text).encode()}
+    files |= {f"source-listings/{name}": tex.encode() for name, tex in documents.listing_files().items()}
     files |= {f"tables/{name}": tex.encode() for name, tex in documents.table_files().items()}
     if documents.restyles_tables:
         files |= {
             f"restyled-tables/{n}": tex.encode() for n, tex in documents.table_files(restyled=True).items()
         }
     files |= {f"figures/{name}.pdf": picture.pdf for name, picture in documents.pictures.items()}
-    sources = _own_files(folder) | files | {ANALYSIS: own_text.encode()}
+    sources = others | files | {name: text.encode() for name, text in own.items()}
 
-    written = [folder / name for name in ("report.html", "report.tex", ANALYSIS, ARCHIVE)]
+    written = [folder / name for name in ("report.html", "report.tex", *own, ARCHIVE)]
     built = failure = None
     with ThreadPoolExecutor(1) as helper:
         # TeX keeps this thread, so that Ctrl-C stops it, and the rest is done meanwhile.
-        rest = helper.submit(_write_files, documents, folder, files, sources, own_text)
+        rest = helper.submit(_write_files, documents, folder, files, sources, own)
         try:
-            built = _build(sources, own_text) if pdf else None
+            built = _build(sources, own) if pdf else None
         except TexError as error:
             failure = error
         finally:
@@ -73,7 +89,7 @@ def write(
                 notice(f"The earlier PDF no longer matches the report. It is now {folder / OUTDATED}.")
     if failure:
         write_file(folder / LOG, failure.log.encode())
-        raise ReportError(_explain(failure, folder, own_text))
+        raise ReportError(_explain(failure, folder, own))
     if built:
         write_file(folder / PDF, built)
         written.insert(0, folder / PDF)
@@ -95,25 +111,54 @@ def write(
     return written
 
 
-def _build(sources: dict[str, bytes], own_text: str) -> bytes | None:
-    if line := whole_document(own_text):
-        cause = (
-            "the analysis is one section of the report, so keep only its text (packages go in preamble.tex)"
-        )
-        raise TexError(cause, "TeX was not started.\n", ANALYSIS, line)
+def _refuse_to_replace_own_files(folder: Path) -> None:
+    """Beside a report of edition 1, a file with one of the later names is the student's."""
+    if edition_of(folder) == 1 and (folder / "statistics.json").exists():
+        for name in filter(_SINCE_EDITION_2.fullmatch, _listed(folder)):
+            raise ReportError(
+                f"{folder / name} is yours, and the report now has a file of that name. Rename yours."
+            )
+
+
+def _own_texts(documents: Documents, folder: Path, notice: Notice) -> dict[str, str]:
+    """The student's analysis and introductions by file name. A missing one is made, with guiding comments."""
+    stems = {introduction_file(own.stem): own.stem for own in documents.study.own_work}
+    for name in (ANALYSIS, *stems):
+        if not (folder / name).exists():
+            text = documents.empty_introduction(stems[name]) if name in stems else documents.empty_analysis()
+            write_file(folder / name, text)
+    return {
+        name: unicodedata.normalize("NFC", read_edited(folder / name, notice)) for name in (ANALYSIS, *stems)
+    }
+
+
+def _build(sources: dict[str, bytes], own: dict[str, str]) -> bytes | None:
+    for name, text in own.items():
+        if line := whole_document(text):
+            cause = (
+                "this file is one section of the report, so keep only its text (packages go in preamble.tex)"
+            )
+            raise TexError(cause, "TeX was not started.\n", name, line)
     return build_pdf(sources, "report.tex")
 
 
 def _write_files(
-    documents: Documents, folder: Path, files: dict[str, bytes], sources: dict[str, bytes], own_text: str
+    documents: Documents,
+    folder: Path,
+    files: dict[str, bytes],
+    sources: dict[str, bytes],
+    own: dict[str, str],
 ) -> bool:
     """Everything but the PDF. True if the PDF's sources are not what they were."""
     archive = _zipped(sources)
-    files = files | {f"figures/{name}.svg": svg.encode() for name, svg in documents.svgs.items()}
-    files |= {
-        "report.html": documents.html(own_text).encode(),
-        "statistics.json": strict_json(documents.record()).encode(),
+    introductions = {work.stem: own[introduction_file(work.stem)] for work in documents.study.own_work}
+    # statistics.json comes first, as it says which edition the other files are of.
+    texts = {
+        "statistics.json": strict_json(documents.record()),
+        "report.html": documents.html(own[ANALYSIS], introductions),
     }
+    texts |= {f"figures/{name}.svg": svg for name, svg in documents.svgs.items()}
+    files = {name: text.encode() for name, text in texts.items()} | files
     changed = not (folder / ARCHIVE).is_file() or (folder / ARCHIVE).read_bytes() != archive
     for name, path in _listed(folder).items():
         if _GENERATED.fullmatch(name) and name not in files:
@@ -148,14 +193,15 @@ def _zipped(sources: Mapping[str, bytes]) -> bytes:
     return output.getvalue()
 
 
-def _explain(error: TexError, folder: Path, own_text: str) -> str:
+def _explain(error: TexError, folder: Path, own: dict[str, str]) -> str:
     file, line, cause = error.file, error.line, error.cause
-    opening = unclosed(own_text)
-    if opening and (file != ANALYSIS or opening[0] <= (line or 0)) and "Undefined" not in cause:
-        file, line, cause = ANALYSIS, opening[0], f"this {opening[1]} is never closed"
+    for name, text in own.items():
+        opening = unclosed(text)
+        if opening and (file != name or opening[0] <= (line or 0)) and "Undefined" not in cause:
+            file, line, cause = name, opening[0], f"this {opening[1]} is never closed"
     place = f"{folder / file}, line {line}: " if file else ""
-    if file == ANALYSIS and line is not None:
-        quoted = "".join(own_text.split("\n")[line - 1 : line]).strip()
+    if file in own and line is not None:
+        quoted = "".join(own[file].split("\n")[line - 1 : line]).strip()
         cause += f", in `{quoted[:100]}`" if quoted else ""
         if "Missing $" in cause or "alignment tab" in cause or "macro parameter" in cause:
             cause += r". In text, write \_ \& \# \$ for these characters, and close every $"

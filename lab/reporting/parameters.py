@@ -23,14 +23,14 @@ def describe_parameters(
     described = []
     for name, value in entry.options.items():
         parameter = known.get(name, Parameter(""))
-        text, remark = _text(value), ""
+        text, remark = as_text(value), ""
         if value is None and parameter.automatic:
             text, remark = _automatic(parameter, entry.label, study)
         described.append(model.ParameterInfo(name, text, parameter.help + remark, parameter.symbol))
     return tuple(described)
 
 
-def _text(value: object) -> str:
+def as_text(value: object) -> str:
     if value is None:
         return "not set"
     if isinstance(value, bool):
@@ -43,7 +43,7 @@ def _automatic(parameter: Parameter, label: str, study: Study) -> tuple[str, str
     used = {
         (
             cell.dimension,
-            parameter.native(None, study.population, _problem(study, cell.problem, cell.dimension)),
+            parameter.native(None, study.population_of(label), _problem(study, cell.problem, cell.dimension)),
         )
         for cell in study.cells
         if cell.algorithm == label
@@ -53,7 +53,7 @@ def _automatic(parameter: Parameter, label: str, study: Study) -> tuple[str, str
         return "automatic", ""
     if len(values) == 1:
         value = values.pop()
-        return "off" if math.isinf(value) else _text(value), ""
+        return "off" if math.isinf(value) else as_text(value), ""
     if len(used) == len(by_dimension) <= _MOST_VALUES:
         sizes = listing(list(by_dimension))
         return ", ".join(trimmed(value, 4) for value in by_dimension.values()), f"; here at D = {sizes}"

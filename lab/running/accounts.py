@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from lab.results.folder import open_results
 from lab.results.records import Failure, Run
 from lab.running.cost import CostModel, overhead
 from lab.running.progress import duration
-from lab.running.ranking import rank
+from lab.running.ranking import rank, units_of
 from lab.study.study import RunKey, Study
 
 _ERRORS_SHOWN = 5
@@ -52,8 +53,8 @@ def estimate(
         yield "The speed of your own code is a guess until it has stored runs: try --runs 1 first."
 
 
-def standings(study: Study, runs: Iterable[Run]) -> Iterator[str]:
-    ranking = rank(study, runs)
+def standings(study: Study, runs: Iterable[Run], folder: Path) -> Iterator[str]:
+    ranking = rank(study, runs, units_of(open_results(folder)) if any(p.code for p in study.problems) else {})
     if len(ranking.standings) < 2:
         return
     width = max(len("Algorithm"), *(len(standing.label) for standing in ranking.standings))

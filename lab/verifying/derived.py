@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from lab.files.text import text_of
-from lab.reporting.data import render_tables
+from lab.reporting.expected import render_tables
 from lab.results.records import Run, Summary
 from lab.results.summary import summarise
 from lab.results.tables import SUMMARY

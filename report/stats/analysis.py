@@ -10,8 +10,8 @@ from report.model import CellResults, Experiment, InstanceKey
 from report.numbers import listing, plural
 from report.stats import budgets
 from report.stats.comparison import Comparison, compare
-from report.stats.rules import ALPHA, TIE
-from report.stats.samples import Sample
+from report.stats.rules import ALPHA, TIE, Floats, RankTable, rank_problems
+from report.stats.samples import Sample, is_decided_by_ties
 
 
 @dataclass
@@ -23,11 +23,12 @@ class Statistics:
     equal_budgets: dict[InstanceKey, int]
     equal_note: str | None  # who is left out of that comparison, or why there is none
     short: list[str]  # left out of it somewhere, for runs that end far too early
+    decided_by_ties: list[InstanceKey]
 
 
 def analyse(study: Experiment) -> Statistics:
     samples = {
-        instance: {label: _sample(study, cell) for label, cell in cells.items()}
+        instance: {label: sample_of(study, cell) for label, cell in cells.items()}
         for instance, cells in study.grid.items()
     }
     spent, grid = budgets.typical_evaluations(study), budgets.without_short_runs(study)
@@ -42,21 +43,27 @@ def analyse(study: Experiment) -> Statistics:
             f"{'The others' if short else whose} spent the same number of evaluations, to within 5%, so one "
             "comparison is enough."
         )
+    final = compare(study, samples)
     return Statistics(
-        final=compare(study, samples),
+        final=final,
         evaluations=spent,
         unequal=budgets.is_unequal(study.grid),
         equal=compare(study, cut) if cut else None,
         equal_budgets=counts,
         equal_note=" ".join(notes) or None,
         short=list(short),
+        decided_by_ties=[
+            result.instance
+            for result in final.instances
+            if is_decided_by_ties(result, samples[result.instance], study.ties(result.instance))
+        ],
     )
 
 
 def _short_note(study: Experiment, short: Counter[str]) -> str:
     cells = Counter(cell.algorithm for cell in study.cells)
     names = [
-        label + f" (on {plural(count, 'instance')})" * (count < cells[label])
+        study.name(label) + f" (on {plural(count, 'instance')})" * (count < cells[label])
         for label, count in short.items()
     ]
     return (
@@ -85,7 +92,7 @@ def as_record(study: Experiment, statistics: Statistics, findings: Sequence[str]
     }
 
 
-def _sample(study: Experiment, cell: CellResults) -> Sample:
+def sample_of(study: Experiment, cell: CellResults) -> Sample:
     values = cell.values.copy()
     values[list(cell.infeasible)] = np.inf  # behind every feasible run, whatever the penalty
     averages, optimum = [cell.summary.mean, cell.summary.median], study.optimum(cell.instance)
@@ -94,3 +101,19 @@ def _sample(study: Experiment, cell: CellResults) -> Sample:
         values = np.maximum(values, optimum)
         averages = [None if average is None else max(average, optimum) for average in averages]
     return Sample(values, study.algorithm[cell.algorithm].deterministic, *averages)
+
+
+def runs_on(study: Experiment, instance: InstanceKey) -> dict[str, Floats]:
+    """The values that the tests start from, by label. Ties are not settled yet."""
+    return {
+        label: sample_of(study, cell).values
+        for label, cell in study.grid[instance].items()
+        if len(cell.values)
+    }
+
+
+def ranks_alone(study: Experiment) -> RankTable:
+    """The overall ranking of the algorithms that have runs, without the cost of any test."""
+    samples = {instance: runs for instance in study.grid if (runs := runs_on(study, instance))}
+    scores = [(instance.problem, study.ties(instance).medians(runs)) for instance, runs in samples.items()]
+    return rank_problems(scores, study.labels)

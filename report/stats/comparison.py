@@ -59,7 +59,7 @@ class Comparison:
 
 
 def compare(study: Experiment, samples: Mapping[InstanceKey, Mapping[str, Sample]]) -> Comparison:
-    results = [compare_samples(place, group, study.optimum(place)) for place, group in samples.items()]
+    results = [compare_samples(place, group, study.ties(place)) for place, group in samples.items()]
     labels = [label for label in study.labels if any(label in group for group in samples.values())]
     pairs = _pairs(results, labels)
     sizes = [pair.problems for pair in pairs if pair.p is not None]
@@ -85,7 +85,7 @@ def _rankings(study: Experiment, results: list[InstanceTests], labels: list[str]
         shared = [r for r in results if all(r.ranks(each) for each in (label, *overall.mean_ranks))]
         if shared and label not in placed:
             members = [each for each in labels if all(r.ranks(each) for r in shared)]
-            rankings[f"with {label}"] = rank(f"With {label}", shared, members, baselines)
+            rankings[f"with {label}"] = rank(f"With {study.name(label)}", shared, members, baselines)
             # Others with the very same holes need no ranking of their own.
             placed.update(m for m in members if sum(r.ranks(m) for r in results) == len(shared))
     return rankings

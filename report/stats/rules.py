@@ -6,33 +6,65 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from report.model import Floats
+Floats = NDArray[np.float64]
 
 ALPHA = 0.05
 TIE = 1e-8
 
 
-def settle_ties(values: Floats, optimum: float | None = None) -> Floats:
-    """Make near-equal values equal, so that rounding noise decides nothing. NaN becomes infinity.
+class Ties(NamedTuple):
+    """When values of one instance count as equal, so that rounding noise decides nothing.
 
-    A value within TIE of the optimum becomes the optimum. Then, going up, a value within TIE of the
-    smallest of its group becomes that one, so a chain of small steps never ties distant values.
+    The tolerance is `absolute`, but is kept between the shares `least` and `most` of the values' size.
     """
-    values = np.where(np.isnan(values), np.inf, values)
-    with np.errstate(over="ignore", invalid="ignore"):
-        if optimum is not None:
-            values = np.where(np.abs(values - optimum) < TIE, optimum, values)
-        distinct, places = np.unique(values, return_inverse=True)
-        for index in np.flatnonzero(np.diff(distinct) < TIE) + 1:
-            if distinct[index] - distinct[index - 1] < TIE:
-                distinct[index] = distinct[index - 1]
-    return distinct[places]
+
+    optimum: float | None = None
+    unit: float = 1.0  # below 1 for a problem whose values are all tiny: an optimum of 0 has no size
+    absolute: float = TIE
+    least: float = 1e-12
+    most: float = 1e-6
+
+    def tolerance(self, values: Floats | float) -> Floats:
+        with np.errstate(invalid="ignore"):
+            size = np.abs(values)
+            return np.fmax(self.least * size, np.fmin(self.absolute, self.most * size))
+
+    @property
+    def floor(self) -> float:
+        """Errors below this count as 0."""
+        return float(self.tolerance(self.optimum)) if self.optimum else self.absolute * self.unit
+
+    def settle(self, values: Floats) -> Floats:
+        """Make near-equal values equal. NaN becomes infinity.
+
+        A value near the optimum becomes the optimum. Then, going up, a value near the smallest of its group
+        becomes that one, so a chain of small steps never ties distant values.
+        """
+        values = np.where(np.isnan(values), np.inf, values)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if self.optimum is not None:
+                values = np.where(np.abs(values - self.optimum) < self.floor, self.optimum, values)
+            distinct, places = np.unique(values, return_inverse=True)
+            near = self.tolerance(distinct)
+            for index in np.flatnonzero(np.diff(distinct) < near[:-1]) + 1:
+                if distinct[index] - distinct[index - 1] < near[index - 1]:
+                    distinct[index] = distinct[index - 1]
+        return distinct[places]
+
+    def settle_samples(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
+        pooled = self.settle(np.concatenate(list(samples.values())))
+        cuts = np.cumsum([len(values) for values in samples.values()])[:-1]
+        return dict(zip(samples, np.split(pooled, cuts), strict=True))
+
+    def medians(self, samples: Mapping[str, Floats]) -> dict[str, float]:
+        """What the algorithms of one instance are ranked by."""
+        medians = np.array([median(values) for values in self.settle_samples(samples).values()])
+        return dict(zip(samples, self.settle(medians).tolist(), strict=True))
 
 
-def settle_samples(samples: Mapping[str, Floats], optimum: float | None) -> dict[str, Floats]:
-    pooled = settle_ties(np.concatenate(list(samples.values())), optimum)
-    return dict(zip(samples, np.split(pooled, np.cumsum([*map(len, samples.values())])[:-1]), strict=True))
+EXACT = Ties(absolute=0, least=0)
 
 
 def mid_ranks(values: Sequence[float] | Floats) -> Floats:

@@ -14,14 +14,14 @@ from report.model import Floats, InstanceKey
 from report.stats.exact import rank_sum_p
 from report.stats.rules import (
     ALPHA,
+    EXACT,
+    Ties,
     between,
     holm,
     median,
     mid_ranks,
     quantiles,
     seeded_bits,
-    settle_samples,
-    settle_ties,
 )
 
 RESAMPLES = 2000
@@ -92,10 +92,8 @@ class InstanceTests:
         return label in self.algorithms and self.algorithms[label].rank is not None
 
 
-def compare_samples(
-    instance: InstanceKey, samples: Mapping[str, Sample], optimum: float | None
-) -> InstanceTests:
-    settled = settle_samples({label: sample.values for label, sample in samples.items()}, optimum)
+def compare_samples(instance: InstanceKey, samples: Mapping[str, Sample], ties: Ties) -> InstanceTests:
+    settled = ties.settle_samples({label: sample.values for label, sample in samples.items()})
     # Rank tests see only the order, and this keeps infinities away from them.
     distinct = np.unique(np.concatenate(list(settled.values())))
     order = {label: np.searchsorted(distinct, values).astype(float) for label, values in settled.items()}
@@ -104,7 +102,7 @@ def compare_samples(
         label: Standing(len(sample.values), median_interval=median_interval(sample.values))
         for label, sample in samples.items()
     }
-    ranked_by = _rank(standings, samples, settled, optimum)
+    ranked_by = _rank(standings, samples, settled, ties)
     duels = _duels(samples, order)
     tested = [duel for duel in duels if duel.p is not None]
     for duel in tested:
@@ -115,6 +113,21 @@ def compare_samples(
     lowest_p = min((_lowest_p(len(order[duel.a]), len(order[duel.b])) for duel in tested), default=0.0)
     too_few = lowest_p * len(tested) >= ALPHA
     return InstanceTests(*instance, ranked_by, standings, _kruskal_wallis(order), duels, too_few)
+
+
+def is_decided_by_ties(result: InstanceTests, samples: Mapping[str, Sample], ties: Ties) -> bool:
+    """Whether a rank or a verdict would be another if only identical values tied."""
+    averages = [
+        each for sample in samples.values() for each in (sample.mean, sample.median) if each is not None
+    ]
+    values = np.concatenate([averages, *(sample.values for sample in samples.values())])
+    if np.array_equal(ties.settle(values), EXACT.settle(values)):
+        return False
+
+    def outcome(tests: InstanceTests) -> list[object]:
+        return [*(each.rank for each in tests.algorithms.values()), *(duel.better for duel in tests.pairs)]
+
+    return outcome(result) != outcome(compare_samples(result.instance, samples, EXACT))
 
 
 def median_interval(values: Floats) -> tuple[float, float] | None:
@@ -140,7 +153,7 @@ def _rank(
     standings: dict[str, Standing],
     samples: Mapping[str, Sample],
     settled: Mapping[str, Floats],
-    optimum: float | None,
+    ties: Ties,
 ) -> str:
     """Rank by the median, or all by the mean beside a summary: a mean is never set against a median."""
     by_mean = any(not len(sample.values) and sample.mean is not None for sample in samples.values())
@@ -155,7 +168,7 @@ def _rank(
             score = median(settled[label])
         if score is not None:
             scores[label] = score
-    tied = settle_ties(np.array(list(scores.values())), optimum)
+    tied = ties.settle(np.array(list(scores.values())))
     for label, value, rank in zip(scores, tied.tolist(), mid_ranks(tied).tolist(), strict=True):
         standing = standings[label]
         standing.score, standing.rank = value, rank

@@ -14,10 +14,10 @@ _RUNS_IN_A_BLOCK = 60
 _ALGORITHMS_IN_A_BLOCK = 8
 
 
-def marked(cell: CellResults) -> str:
+def marked(study: Experiment, cell: CellResults) -> str:
     """The algorithm's name, with the signs that `key` explains."""
     origin = SUMMARY_ONLY if not len(cell.values) else IMPORTED if cell.imported else ""
-    return cell.algorithm + origin + INFEASIBLE * bool(cell.infeasible)
+    return study.name(cell.algorithm) + origin + INFEASIBLE * bool(cell.infeasible)
 
 
 def key(cells: list[CellResults]) -> str:
@@ -37,7 +37,7 @@ def problem_heading(study: Experiment, instance: InstanceKey) -> Inline:
     facts = ["shifted"] if problem.shifted else []
     if optimum is not None:
         facts.append(f"{'optimum' if problem.optimum_proven else 'best known'} {trimmed(optimum)}")
-    return Bold(problem.name), f" ({', '.join(facts)})" if facts else ""
+    return Bold(study.problem_name(problem.name)), f" ({', '.join(facts)})" if facts else ""
 
 
 def summary_table(study: Experiment, dimension: int, results: list[InstanceTests]) -> Table:
@@ -49,7 +49,7 @@ def summary_table(study: Experiment, dimension: int, results: list[InstanceTests
         rows = []
         for label, cell in study.grid[result.instance].items():
             summary = cell.summary
-            row: list[Inline] = [marked(cell), number(summary.mean), number(summary.median)]
+            row: list[Inline] = [marked(study, cell), number(summary.mean), number(summary.median)]
             if result.algorithms[label].best:
                 for place in (0, 1 if result.ranked_by == "mean" else 2):
                     row[place] = Bold(row[place])
@@ -73,7 +73,7 @@ def summary_table(study: Experiment, dimension: int, results: list[InstanceTests
 
 def run_tables(study: Experiment, dimension: int) -> Iterator[Table]:
     """Blocks that fit on a page: a row a run, a column an algorithm."""
-    names = headings(study.labels, 6.0)
+    names = headings(study.names_of(study.labels), 6.0)
     for instance, group in study.grid.items():
         cells = [cell for cell in group.values() if len(cell.values)]
         if instance.dimension != dimension or not cells:
@@ -82,12 +82,15 @@ def run_tables(study: Experiment, dimension: int) -> Iterator[Table]:
         for first in range(0, len(cells), size):
             part = cells[first : first + size]
             columns = [Column("Run")]
-            columns += [Column((names[cell.algorithm], IMPORTED * cell.imported)) for cell in part]
+            columns += [
+                Column((names[study.name(cell.algorithm)], IMPORTED * cell.imported)) for cell in part
+            ]
             values = [_printed_runs(cell) for cell in part]
             runs = sorted({run for column in values for run in column})
             rows = [[str(run), *(column.get(run, MISSING) for column in values)] for run in runs]
             for start in range(0, len(rows), _RUNS_IN_A_BLOCK):
-                caption = f"{instance.problem}, D = {dimension}" + " (continued)" * bool(first or start)
+                caption = f"{study.problem_name(instance.problem)}, D = {dimension}"
+                caption += " (continued)" * bool(first or start)
                 block = Group(rows[start : start + _RUNS_IN_A_BLOCK])
                 yield Table(caption, columns, [block], key(part), listing=True)
 

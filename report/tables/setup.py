@@ -20,7 +20,7 @@ def parameter_table(study: Experiment) -> Table | None:
                 [Code(p.name), Math(p.symbol) if p.symbol else "", p.value, p.help]
                 for p in algorithm.parameters
             ],
-            Bold(algorithm.label),
+            Bold(study.name(algorithm.label)),
         )
         for algorithm in study.algorithms
         if algorithm.parameters
@@ -34,7 +34,7 @@ def problem_table(study: Experiment) -> Table:
     rows: list[Row] = []
     for problem in study.problems:
         dimensions = [instance.dimension for instance in study.grid if instance.problem == problem.name]
-        name = problem.name + " (shifted)" * problem.shifted
+        name = study.problem_name(problem.name) + " (shifted)" * problem.shifted
         box = problem.box or MISSING
         sizes = ", ".join(map(str, dimensions)) or MISSING
         rows.append(
@@ -70,9 +70,13 @@ def cost_table(study: Experiment, statistics: Statistics) -> Table:
         spent = statistics.evaluations.get(label)
         rows.append(
             [
-                label,
+                study.name(label),
                 SIDES[study.algorithm[label].side],
-                "imported" if label in study.imported else "run here",
+                "imported"
+                if label in study.imported
+                else "own code"
+                if study.algorithm[label].own
+                else "run here",
                 count(len(summaries)),
                 count(sum(runs) if len(runs) == len(summaries) else None),
                 count(spent),
@@ -89,7 +93,9 @@ def cost_table(study: Experiment, statistics: Statistics) -> Table:
 
 
 def source_table(study: Experiment) -> Table | None:
-    rows: list[Row] = [[s.file, listing(s.algorithms), Code(s.digest[:12]), s.note] for s in study.sources]
+    rows: list[Row] = [
+        [s.file, listing(study.names_of(s.algorithms)), Code(s.digest[:12]), s.note] for s in study.sources
+    ]
     columns = [Column(heading, True) for heading in ("File", "Algorithms", "SHA-256", "Content")]
     return Table("The files that results were imported from.", columns, [Group(rows)]) if rows else None
 
@@ -100,12 +106,12 @@ def gap_table(study: Experiment) -> Table | None:
         groups[gap.kind, gap.algorithm, gap.reason].append(gap)
     rows = []
     for (kind, label, reason), gaps in groups.items():
-        problems = listing(list(dict.fromkeys(gap.instance.problem for gap in gaps)), 4)
+        problems = listing(list(dict.fromkeys(study.problem_name(gap.instance.problem) for gap in gaps)), 4)
         dimensions = listing(sorted({gap.instance.dimension for gap in gaps}))
         runs = sum(gap.runs for gap in gaps)
         what = f"{plural(runs, 'run')} {kind}" if runs else kind
         cause = reason if len(reason) <= _LONGEST_REASON else reason[:_LONGEST_REASON] + "…"
-        rows.append([label or "all", f"{problems} at D = {dimensions}", what, cause])
+        rows.append([study.name(label) or "all", f"{problems} at D = {dimensions}", what, cause])
     columns = [Column(heading, True) for heading in ("Algorithm", "Where", "What", "Why")]
     return Table("What was asked for and has no result.", columns, [Group(rows)]) if rows else None
 

@@ -14,19 +14,21 @@ from report.tables.results import IMPORTED, key, marked, problem_heading
 _RANKINGS_IN_A_TABLE = 6
 
 
-def rank_tables(study: Experiment, comparison: Comparison, scope: str) -> list[Table]:
+def rank_tables(study: Experiment, comparison: Comparison, scope: str, no_f: str) -> list[Table]:
     rankings = [ranking for ranking in comparison.rankings.values() if ranking.mean_ranks]
     order = dict.fromkeys(label for ranking in rankings for label in ranking.mean_ranks)
     caption = f"Mean ranks{scope} (1 is best, and bold), with Friedman's test."
-    note = _imported_note(study, list(order))
+    note = imported_note(study, list(order))
     if comparison.overall.left_out:
         note += " An algorithm with gaps is ranked with the others on the instances that it shares with them."
     titles = headings([ranking.title for ranking in rankings], 6.0)
     tables = []
     for start in range(0, len(rankings), _RANKINGS_IN_A_TABLE):
         part = rankings[start : start + _RANKINGS_IN_A_TABLE]
-        ranks = [[_name(study, label), *(_mean_rank(ranking, label) for ranking in part)] for label in order]
-        facts = [_friedman_facts(ranking) for ranking in part]
+        ranks = [
+            [signed_name(study, label), *(_mean_rank(ranking, label) for ranking in part)] for label in order
+        ]
+        facts = [_friedman_facts(ranking, no_f) for ranking in part]
         tests = [[name, *(fact[name] for fact in facts)] for name in facts[0]]
         columns = [Column("Algorithm", True), *(Column(titles[ranking.title]) for ranking in part)]
         tables.append(Table(caption, columns, [Group(ranks), Group(tests)], note.strip()))
@@ -41,11 +43,11 @@ def control_table(study: Experiment, ranking: Ranking, scope: str) -> Table | No
         if test := ranking.against_control.get(label):
             verdict = Bold("better" if test.z > 0 else "worse") if test.significant else "not significant"
             figures = fixed(mean), fixed(test.z), p_value(test.p), p_value(test.p_holm)
-            rows.append([_name(study, label), *figures, verdict])
+            rows.append([signed_name(study, label), *figures, verdict])
     role = "Lab 3 algorithm" if ranking.control in study.side("lab3") else "algorithm"
     return Table(
-        f"Holm's test{scope} against the control {ranking.control}, the {role} with the best mean rank "
-        f"({fixed(ranking.mean_ranks[ranking.control])}).",
+        f"Holm's test{scope} against the control {study.name(ranking.control)}, the {role} with the best "
+        f"mean rank ({fixed(ranking.mean_ranks[ranking.control])}).",
         [Column("Algorithm", True), *map(Column, ("Mean rank", "z", "p", "Holm p", "Verdict"))],
         [Group(rows)],
         "" if ranking.significant else "Friedman's test is not significant, so none of these is.",
@@ -72,7 +74,12 @@ def instance_table(study: Experiment, dimension: int, results: list[InstanceTest
         rows = []
         for label, standing in result.algorithms.items():
             low, high = standing.median_interval or (None, None)
-            row: list[Inline] = [marked(cells[label]), fixed(standing.rank, 1), number(low), number(high)]
+            row: list[Inline] = [
+                marked(study, cells[label]),
+                fixed(standing.rank, 1),
+                number(low),
+                number(high),
+            ]
             if duel := duels.get(label):
                 a12 = duel.a12 if duel.a == label or duel.a12 is None else 1 - duel.a12
                 row += [fixed(a12), Bold(p_value(duel.p_holm)) if duel.better else p_value(duel.p_holm)]
@@ -105,7 +112,7 @@ def _pair_table(
         [*(Column(side, True) for side in sides), *map(Column, columns)],
         [Group([_pair_row(study, pair) for pair in group]) for group in groups if group],
         " ".join(
-            [_imported_note(study, [name for pair in pairs for name in (pair.a, pair.b)]), *notes]
+            [imported_note(study, [name for pair in pairs for name in (pair.a, pair.b)]), *notes]
         ).strip(),
     )
 
@@ -116,18 +123,18 @@ def _pair_row(study: Experiment, pair: Pair) -> Row:
         verdict = Bold("better" if pair.better == pair.a else "worse")
     counts = f"{pair.ahead}/{pair.behind}", _record(pair.wins, pair.ties, pair.losses)
     test = fixed(pair.a12), fixed(pair.r_plus, 1), fixed(pair.r_minus, 1), p_value(pair.p_holm)
-    return _name(study, pair.a), _name(study, pair.b), *counts, *test, verdict
+    return signed_name(study, pair.a), signed_name(study, pair.b), *counts, *test, verdict
 
 
 def _record(wins: int, ties: int, losses: int) -> str:
     return f"{wins}/{ties}/{losses}" if wins + ties + losses else MISSING
 
 
-def _name(study: Experiment, label: str) -> str:
-    return label + IMPORTED * (label in study.imported)
+def signed_name(study: Experiment, label: str) -> str:
+    return study.name(label) + IMPORTED * (label in study.imported)
 
 
-def _imported_note(study: Experiment, labels: Sequence[str]) -> str:
+def imported_note(study: Experiment, labels: Sequence[str]) -> str:
     return f"{IMPORTED} Imported: not run here." if study.imported.intersection(labels) else ""
 
 
@@ -136,9 +143,9 @@ def _mean_rank(ranking: Ranking, label: str) -> Inline:
     return Bold(fixed(mean)) if mean == min(ranking.mean_ranks.values()) else fixed(mean)
 
 
-def _friedman_facts(ranking: Ranking) -> dict[str, str]:
+def _friedman_facts(ranking: Ranking, no_f: str) -> dict[str, str]:
     test = ranking.friedman
-    f = MISSING if test is None else "∞" if test.iman_davenport is None else fixed(test.iman_davenport)
+    f = MISSING if test is None else no_f if test.iman_davenport is None else fixed(test.iman_davenport)
     # Shuffling cannot resolve a smaller p.
     shuffled = (
         MISSING if test is None else "<0.001" if test.p_permutation < 0.001 else p_value(test.p_permutation)

@@ -201,7 +201,9 @@ def test_equal_budgets_need_no_second_comparison():
 def test_the_students_own_figure_is_numbered_after_ours():
     own = r"See \ref{mine}.\begin{figure}\caption{Mine}\label{mine}\end{figure}"
     documents = Documents(ladder(["a", "b"]))
-    assert f'<a href="#mine">{len(documents.figures) + 1}</a>' in documents.html(own)
+    page = documents.html(own)
+    before = page.partition('id="sec:analysis"')[0].count('<figure id="fig:')
+    assert f'<a href="#mine">{before + 1}</a>' in page
 
 
 def test_the_share_of_targets_by_hand():

@@ -14,7 +14,8 @@ from scipy import stats
 from report.model import InstanceKey
 from report.stats import blocks, exact
 from report.stats.analysis import analyse
-from report.stats.rules import ALPHA, TIE, holm, quantiles, settle_ties
+from report.stats.means import paired_t_test
+from report.stats.rules import ALPHA, TIE, Ties, holm, quantiles
 from report.stats.samples import Sample, compare_samples, median_interval
 
 tied_samples = st.lists(st.integers(0, 4), min_size=2, max_size=6)
@@ -24,7 +25,7 @@ def compare(*samples, optimum=None):
     named = {
         name: Sample(np.array(values, dtype=float)) for name, values in zip("abcdef", samples, strict=False)
     }
-    return compare_samples(InstanceKey("p", 2), named, optimum)
+    return compare_samples(InstanceKey("p", 2), named, Ties(optimum))
 
 
 def test_holm_by_hand():
@@ -32,18 +33,50 @@ def test_holm_by_hand():
     assert holm([0.7, 0.6]) == [1, 1]
 
 
-def test_errors_below_the_threshold_tie_and_do_not_chain():
-    assert settle_ties(np.array([1e-30, 9e-9, -1e-12, 2e-8]), 0.0).tolist() == [0, 0, 0, 2e-8]
-    assert settle_ties(np.array([0, 6e-9, 12e-9, 18e-9])).tolist() == [0, 0, 12e-9, 12e-9]
-    assert compare([1e-30] * 30, [1e-9] * 30, optimum=0.0).pairs[0].better is None
+@pytest.mark.parametrize(
+    ("a", "b", "optimum", "tied"),
+    [
+        (2.5e8, math.nextafter(2.5e8, math.inf), None, True),
+        (2.5e8, 2.5e8 + 0.01, None, False),
+        (1e9 + 1, 1e9 + 2, 1e9, False),
+        (2.3e-11, 9.9e-10, 2.7008571488865134e-12, False),  # two local minima of the gear train
+        (2.7008571488865134e-12, 2.700857148886e-12, 2.7008571488865134e-12, True),
+        (1e-12, 2e-12, None, False),
+        (1e-30, 9e-9, 0.0, True),
+        (0.0, 2e-8, 0.0, False),
+        (0.994959057, 0.994959058, 0.0, True),
+        (1e308, math.inf, None, False),
+    ],
+)
+def test_what_ties_depends_on_the_size_of_the_values(a, b, optimum, tied):
+    assert (compare([a] * 12, [b] * 12, optimum=optimum).pairs[0].better is None) == tied
 
 
-@given(st.lists(st.floats(-1e-7, 1e-7), min_size=1))
-def test_settling_keeps_the_order_and_moves_no_value_far(values):
-    values = np.sort(values)
-    settled = settle_ties(values)
+def test_ties_do_not_chain():
+    assert Ties().settle(1 + np.array([0, 6e-9, 12e-9, 18e-9])).tolist() == [1, 1, 1 + 12e-9, 1 + 12e-9]
+
+
+@given(st.lists(st.floats(-1e-7, 1e-7), min_size=1), st.sampled_from([0, 1e-9, 1, -1e6]))
+def test_settling_keeps_the_order_and_moves_no_value_far(values, offset):
+    values = np.sort(values) + offset
+    settled = Ties().settle(values)
     assert (np.diff(settled) >= 0).all()
-    assert (np.abs(settled - values) < TIE).all()
+    assert (np.abs(settled - values) <= np.clip(TIE, 1e-12 * abs(settled), 1e-6 * abs(settled))).all()
+
+
+@pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
+def test_the_paired_t_test_agrees_with_scipy_at_any_scale(scale):
+    a, b = np.random.default_rng(0).lognormal([[0], [0.5]], 1, (2, 30))
+    # The second cell lacks the last two runs, which leaves 28 pairs.
+    ours = paired_t_test(cell("a", "p", 2, a * scale), cell("b", "p", 2, b[:28] * scale))
+    theirs = stats.ttest_rel(a[:28], b[:28])
+    assert (ours.t, ours.p, ours.pairs) == approx((theirs.statistic, theirs.pvalue, 28), rel=1e-12)
+
+
+@pytest.mark.parametrize("b", [[1, 2, 3], [2, 3, 4], [1, 2, math.inf], [1]])
+def test_a_t_test_without_a_spread_says_why(b):
+    test = paired_t_test(cell("a", "p", 2, [1, 2, 3]), cell("b", "p", 2, b))
+    assert (test.t, test.p, test.significant, bool(test.note)) == (None, None, False, True)
 
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1))

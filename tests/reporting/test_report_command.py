@@ -14,14 +14,20 @@ from lab import algorithms
 from lab.cli.main import cli
 from lab.reporting import data as report_data
 from lab.reporting.choices import Choices
+from lab.reporting.descriptions import cited_works, describe_algorithms, describe_problems
 from lab.reporting.folder import write
-from lab.results.folder import open_results
+from lab.reporting.parameters import describe_parameters
+from lab.results.folder import Results, open_results
 from lab.results.imported import Batch, add_imports
+from lab.results.manifest import Manifest
 from lab.results.records import Failure, ImportRecord, Run, Summary
 from lab.study.planning import plan
 from lab.study.request import make_request
 from problems import catalog
 from report.documents import Documents
+from report.model import AlgorithmInfo, ProblemInfo
+
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def heurlab(*arguments):
@@ -36,6 +42,10 @@ def report(folder, *options):
 
 def statistics(folder):
     return json.loads((folder / "report/statistics.json").read_text(encoding="utf-8"))
+
+
+def tables(results):
+    return Documents(report_data.to_experiment(results, Choices.load(results.folder))).table_files()
 
 
 def import_into(folder):
@@ -77,7 +87,7 @@ def test_the_report_says_what_was_run_skipped_and_imported(folder):
     import_into(folder)
     page = report(folder)
     for part in (
-        "Harmony Search (harmony)", "minimum of 100", "Skipped shekel at D = 11", "sphere (shifted)",
+        "<h3>Harmony Search</h3>", "minimum of 100", "Skipped shekel at D = 11", "(shifted)",
         "old, mine†", "older‡", "lab3.csv", "Known only from imported results", "may come from unshifted",
     ):  # fmt: skip
         assert part in page
@@ -109,14 +119,12 @@ def test_choices_are_remembered_and_the_tables_follow_from_them(folder):
     assert "<h1>My lab</h1>" in page
     assert (statistics(folder)["lab3"], statistics(folder)["lab4"]) == (["harmony"], ["de"])
     stored = {path.name: path.read_text(encoding="ascii") for path in (folder / "report/tables").iterdir()}
-    assert report_data.render_tables(open_results(folder)) == stored
+    assert tables(open_results(folder)) == stored
 
 
 def test_the_order_of_the_rows_changes_no_table(folder):
     results = open_results(folder)
-    assert report_data.render_tables(replace(results, rows=results.rows[::-1])) == report_data.render_tables(
-        results
-    )
+    assert tables(replace(results, rows=results.rows[::-1])) == tables(results)
 
 
 def test_failed_and_missing_runs_are_counted(folder):
@@ -181,18 +189,23 @@ def planned(**settings):
 )
 def test_automatic_parameters_show_what_was_used(label, name, problems, dimensions, shown):
     study = planned(algorithms=label, problems=problems, dimensions=dimensions)
-    described = report_data.describe_algorithm(label, study, "lab4")
-    assert {each.name: each.value for each in described.parameters}[name] == shown
+    described = describe_parameters(study.algorithm(label), algorithms.get(label), study)
+    assert {each.name: each.value for each in described}[name] == shown
 
 
 @pytest.fixture(scope="module")
 def whole_registry():
     """Every built-in algorithm and problem described, on made-up results."""
     study = planned(algorithms=list(algorithms.REGISTRY), problems="sphere", dimensions=2)
+    results = Results(Path(), Manifest(study), [], [], False, [], [])
+    problems = describe_problems(results, [ProblemInfo(name) for name in catalog.ALL_DEFINITIONS])
     return replace(
         ladder(["soma"], ["sphere"]),
-        algorithms=tuple(report_data.describe_algorithm(name, study, "lab4") for name in algorithms.REGISTRY),
-        problems=tuple(report_data.describe_problem(name, None, {2, 10}) for name in catalog.DEFINITIONS),
+        algorithms=describe_algorithms(
+            results, [AlgorithmInfo(name) for name in algorithms.REGISTRY], {}, False
+        ),
+        problems=problems,
+        references=cited_works(study, problems),
     )
 
 

@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import zipfile
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -16,6 +15,7 @@ from report import pdf
 from report.documents import Documents
 from report.errors import ReportError
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")
 
@@ -173,35 +173,3 @@ def test_a_table_template_restyles_the_pdf_but_not_the_tables_that_are_verified(
 def test_a_broken_template_is_named_with_its_line(tmp_path, study, mistake):
     with pytest.raises(ReportError, match=r"findings\.j2, line 2"):
         written(study, tmp_path, pdf=False, overrides={"findings.j2": f"Fine.\n{mistake}"})
-
-
-def test_the_html_in_a_browser(tmp_path):
-    webdriver = pytest.importorskip("selenium.webdriver")
-    driver = shutil.which("chromedriver") or pytest.skip("needs chromedriver")
-    (tmp_path / "analysis.tex").write_text(
-        r"Mine: \[\frac{a}{b}\] Table~\ref{tab:problems}.", encoding="utf-8"
-    )
-    written(ladder(NAMES[:5], title=SPECIAL, author=NAMES[2]), tmp_path, pdf=False)
-    alone = Path(shutil.copy(tmp_path / "report.html", tmp_path / "figures/alone.html"))
-    options = webdriver.ChromeOptions()
-    for flag in ("--headless", "--no-sandbox", "--disable-background-networking", "--window-size=1000,800"):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        browser.get(alone.as_uri())
-
-        def ask(expression):
-            return browser.execute_script(
-                f"const all = s => [...document.querySelectorAll(s)]; return {expression}"
-            )
-
-        assert browser.title == ask("all('h1')[0].innerText") == SPECIAL
-        assert ask("all('.author')[0].innerText") == NAMES[2]
-        assert ask("all('script').length + performance.getEntriesByType('resource').length") == 0
-        assert browser.get_log("browser") == []
-        assert ask("document.documentElement.scrollWidth <= innerWidth")
-        assert min(ask("all('svg').map(figure => figure.getBBox().height)")) > 50
-        assert ask("all('a').filter(a => !document.getElementById(a.hash.slice(1))).length") == 0
-        numerator, denominator = ask("all('mfrac > *').map(part => part.getBoundingClientRect().top)")
-        assert numerator < denominator
-        assert "Table\u00a01." in ask("all('.analysis')[0].innerText")

@@ -48,7 +48,7 @@ def test_the_closing_ranking_puts_infeasible_runs_last():
     request = make_request(None, {"algorithms": "soma,de", "problems": "sphere", "dimensions": "2,3,4"})
     runs = [Run("soma", "sphere", 2, 1, 0, 1.0, evaluations=10, feasible=False)]
     runs += [Run("de", "sphere", d, 1, 0, 9.0, evaluations=10**d, feasible=True) for d in (2, 3, 4)]
-    ranking = rank(plan(request, Path()).study, runs)
+    ranking = rank(plan(request, Path()).study, runs, {})
     assert [(each.label, each.evaluations) for each in ranking.standings] == [("de", 1000), ("soma", 10)]
     assert (ranking.problems, ranking.complete) == (1, False)
 

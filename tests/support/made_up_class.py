@@ -8,7 +8,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from lab.cli.main import cli
-from lab.reporting.data import render_tables
+from lab.reporting.expected import render_tables
 
 STUDY = """
 algorithms = {algorithms}

@@ -1,10 +1,10 @@
-"""The first page: sentences computed from the statistics.
+"""Sentences computed from the statistics.
 
 "Significantly" appears only where a test says so. Everything else is worded as a description.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from report.model import Experiment
@@ -23,26 +23,15 @@ class Finding(NamedTuple):
     text: str
 
 
-def find(study: Experiment, statistics: Statistics) -> list[Finding]:
-    final, equal = statistics.final, statistics.equal
-    topics = {
-        "Scope": _scope(study),
-        "Overall ranking": _ranking(final.overall),
-        "Problem by problem": _records(final),
-        "Lab 4 against Lab 3": [*_against_lab3(study, final), *_records_against_lab3(study, final)],
-        "Cost": _cost(statistics),
-        "At equal evaluations": [*_ranking(equal.overall), *_against_lab3(study, equal)] if equal else [],
-        "By kind and dimension": _subsets(final),
-        "Limits": _limits(study, final),
-    }
+def paragraphs(topics: Mapping[str, Iterable[str]]) -> list[Finding]:
     return [Finding(topic, text) for topic, sentences in topics.items() if (text := " ".join(sentences))]
 
 
-def _names(labels: list[str]) -> str:
-    return listing(labels, _MOST_NAMES)
+def names(study: Experiment, labels: list[str]) -> str:
+    return listing(study.names_of(labels), _MOST_NAMES)
 
 
-def _scope(study: Experiment) -> Iterator[str]:
+def scope(study: Experiment) -> Iterator[str]:
     problems = {instance.problem for instance in study.grid}
     runs = sum(len(cell.values) for cell in study.cells)
     yield (
@@ -50,23 +39,25 @@ def _scope(study: Experiment) -> Iterator[str]:
         f"D = {listing(study.dimensions, 8)}" + (f", in {plural(runs, 'run')}." if runs else ".")
     )
     if imported := [label for label in study.labels if label in study.imported]:
-        yield f"The results of {_names(imported)} were imported, not run here."
+        yield f"The results of {names(study, imported)} were imported, not run here."
     if shifted := sum(study.problem[name].shifted for name in problems):
         yield f"The optimum is shifted on {plural(shifted, 'problem')}."
 
 
-def _leaders(ranking: Ranking) -> list[str]:
+def leaders(ranking: Ranking) -> list[str]:
     return [label for label, mean in ranking.mean_ranks.items() if mean == min(ranking.mean_ranks.values())]
 
 
-def _ranking(ranking: Ranking) -> Iterator[str]:
+def ranking(study: Experiment, ranking: Ranking) -> Iterator[str]:
     if ranking.mean_ranks:
-        leaders, best = _leaders(ranking), fixed(min(ranking.mean_ranks.values()))
-        rest = [f"{a} ({fixed(mean)})" for a, mean in ranking.mean_ranks.items() if a not in leaders]
+        first, best = leaders(ranking), fixed(min(ranking.mean_ranks.values()))
+        rest = [
+            f"{study.name(a)} ({fixed(mean)})" for a, mean in ranking.mean_ranks.items() if a not in first
+        ]
         over = f"Over {plural(len(ranking.problems), 'problem')}"
         if rest:
             yield (
-                f"{over}, the best mean rank goes to {_names(leaders)} ({best}), followed by "
+                f"{over}, the best mean rank goes to {names(study, first)} ({best}), followed by "
                 f"{listing(rest[:2])}."
             )
         else:
@@ -85,13 +76,16 @@ def _ranking(ranking: Ranking) -> Iterator[str]:
     beaten = [worse for better, worse in ranking.nemenyi if better == leader]
     close = [label for label in others if label not in beaten]
     if beaten:
-        rest_of_it = f", and is not told apart from {_names(close)}." if close else "."
-        yield f"By Nemenyi's test, {leader} ranks significantly better than {_names(beaten)}{rest_of_it}"
+        rest_of_it = f", and is not told apart from {names(study, close)}." if close else "."
+        yield (
+            f"By Nemenyi's test, {study.name(leader)} ranks significantly better than "
+            f"{names(study, beaten)}{rest_of_it}"
+        )
     else:
         yield "Nemenyi's test tells no pair apart."
 
 
-def _records(comparison: Comparison) -> Iterator[str]:
+def records(study: Experiment, comparison: Comparison) -> Iterator[str]:
     totals: dict[str, list[int]] = defaultdict(lambda: [0, 0, 0])
     for (label, _), pair in comparison.both_ways().items():
         for place, amount in enumerate((pair.wins, pair.ties, pair.losses)):
@@ -108,16 +102,16 @@ def _records(comparison: Comparison) -> Iterator[str]:
         most = max(wins for wins, _, _ in totals.values())
         winners = [label for label, (wins, _, _) in totals.items() if wins == most]
         if len(winners) > 1:
-            yield f"The most wins, {count(most)} each, went to {_names(winners)}."
+            yield f"The most wins, {count(most)} each, went to {names(study, winners)}."
         else:
             _, ties, losses = totals[winners[0]]
             yield (
-                f"The most wins went to {winners[0]}: {count(most)} won, {count(ties)} tied and "
-                f"{count(losses)} lost."
+                f"The most wins went to {study.name(winners[0])}: {count(most)} won, {count(ties)} tied "
+                f"and {count(losses)} lost."
             )
 
 
-def _against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
+def against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
     pairs = comparison.both_ways()
     shared = [pairs[a, b] for a in study.side("lab4") for b in study.side("lab3") if (a, b) in pairs]
     if not shared:
@@ -128,12 +122,12 @@ def _against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
         better = [pair.b for pair in tested if pair.a == label and pair.better == label]
         worse = [pair.b for pair in tested if pair.a == label and pair.better == pair.b]
         parts = [
-            f"{word} than {_names(names)}" for word, names in (("better", better), ("worse", worse)) if names
+            f"{word} than {names(study, who)}" for word, who in (("better", better), ("worse", worse)) if who
         ]
         if parts:
             outcomes[", and ".join(parts)].append(label)
     clauses = [
-        f"{_names(labels)} {'is' if len(labels) == 1 else 'are'} significantly {outcome}"
+        f"{names(study, labels)} {'is' if len(labels) == 1 else 'are'} significantly {outcome}"
         for outcome, labels in outcomes.items()
     ]
     undecided = sum(pair.better is None for pair in tested)
@@ -146,7 +140,7 @@ def _against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
                 "Lab 4 and Lab 3."
             )
     elif tested:
-        baselines = _names(list(dict.fromkeys(pair.b for pair in tested)))
+        baselines = names(study, list(dict.fromkeys(pair.b for pair in tested)))
         yield (
             "Wilcoxon's test across problems finds no Lab 4 algorithm significantly different from "
             f"{baselines}."
@@ -164,18 +158,18 @@ def _against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
             )
 
 
-def _records_against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
-    pairs, records = comparison.both_ways(), []
+def records_against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
+    pairs, found = comparison.both_ways(), []
     for label in study.side("lab4"):
         own = [pairs[label, baseline] for baseline in study.side("lab3") if (label, baseline) in pairs]
         record = sum(p.wins for p in own), sum(p.ties for p in own), sum(p.losses for p in own)
         if any(record):
-            records.append(f"{label} {'/'.join(map(str, record))}")
-    if records:
-        yield f"On single instances, the wins/ties/losses against Lab 3 are {listing(records, 6)}."
+            found.append(f"{study.name(label)} {'/'.join(map(str, record))}")
+    if found:
+        yield f"On single instances, the wins/ties/losses against Lab 3 are {listing(found, 6)}."
 
 
-def _cost(statistics: Statistics) -> Iterator[str]:
+def cost(study: Experiment, statistics: Statistics) -> Iterator[str]:
     if statistics.unequal:
         yield "The results above were not reached at equal cost."
         usual = {label: n for label, n in statistics.evaluations.items() if label not in statistics.short}
@@ -184,39 +178,39 @@ def _cost(statistics: Statistics) -> Iterator[str]:
             if (ratio := most / least) >= EQUAL_WITHIN:
                 frugal = [label for label, amount in spent.items() if amount == least]
                 yield (
-                    f"A run of {max(spent, key=spent.__getitem__)} spends {count(most)} evaluations, "
-                    f"{fixed(ratio, 1) if ratio < 10 else count(ratio)} times the {count(least)} of "
-                    f"{_names(frugal)}."
+                    f"A run of {study.name(max(spent, key=spent.__getitem__))} spends {count(most)} "
+                    f"evaluations, {fixed(ratio, 1) if ratio < 10 else count(ratio)} times the "
+                    f"{count(least)} of {names(study, frugal)}."
                 )
                 break
     if statistics.equal_note and len(statistics.final.algorithms) > 1:
         yield statistics.equal_note
 
 
-def _subsets(comparison: Comparison) -> Iterator[str]:
+def subsets(study: Experiment, comparison: Comparison) -> Iterator[str]:
     led: dict[str, list[str]] = defaultdict(list)
     for key, ranking in comparison.rankings.items():
         if (
             key != "overall"
             and not key.startswith("with ")
-            and len(_leaders(ranking)) < len(ranking.mean_ranks)
+            and len(leaders(ranking)) < len(ranking.mean_ranks)
         ):
-            led[_names(_leaders(ranking))].append(key)
+            led[names(study, leaders(ranking))].append(key)
     clauses = []
-    for leaders, keys in led.items():
+    for who, keys in led.items():
         kinds, sizes = [k for k in keys if k.endswith("modal")], [k[1:] for k in keys if k.startswith("d")]
         places = [f"on the {listing(kinds)} problems"] if kinds else []
         places += [f"at D = {listing(sizes, 6)}"] if sizes else []
-        clauses.append(f"{leaders} {', and '.join(places)}")
+        clauses.append(f"{who} {', and '.join(places)}")
     if clauses:
         yield f"The best mean rank goes to {'; to '.join(clauses[:6])}. This is a description, not a test."
 
 
-def _limits(study: Experiment, comparison: Comparison) -> Iterator[str]:
+def limits(study: Experiment, comparison: Comparison) -> Iterator[str]:
     overall = comparison.overall
     if overall.left_out:
         yield (
-            f"The overall ranking leaves out {_names(overall.left_out)}, for want of results on "
+            f"The overall ranking leaves out {names(study, overall.left_out)}, for want of results on "
             "some instances."
         )
     if overall.instances_left_out:
@@ -226,12 +220,12 @@ def _limits(study: Experiment, comparison: Comparison) -> Iterator[str]:
         )
     if summaries := list(dict.fromkeys(cell.algorithm for cell in study.cells if not len(cell.values))):
         yield (
-            f"Results of {_names(summaries)} that came as summaries are ranked by their averages, "
+            f"Results of {names(study, summaries)} that came as summaries are ranked by their averages, "
             "and left out of the tests that need runs."
         )
     single = (c.algorithm for c in study.cells if len(c.values) == 1)
     if lonely := [label for label in dict.fromkeys(single) if not study.algorithm[label].deterministic]:
-        yield f"Where there is a single run of {_names(lonely)}, it cannot be tested on that instance."
+        yield f"Where there is a single run of {names(study, lonely)}, it cannot be tested on that instance."
     if weak := sum(result.too_few_runs for result in comparison.instances):
         yield f"On {plural(weak, 'instance')} the runs are too few for any pair to reach significance."
     if comparison.too_few_problems:
