@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -62,8 +63,9 @@ class Child(subprocess.Popen[bytes]):
 
     def status_within(self, seconds: float) -> int | None:
         """Its exit status, or None if it is still running by then."""
-        with suppress(subprocess.TimeoutExpired):
-            self.wait(seconds)
+        if self.poll() is None and not _wait_without_sleeping(self.pid, seconds):
+            with suppress(subprocess.TimeoutExpired):
+                self.wait(seconds)
         return self.poll()
 
     def end(self) -> None:
@@ -90,11 +92,27 @@ class Child(subprocess.Popen[bytes]):
         return results
 
 
+def _wait_without_sleeping(pid: int, seconds: float) -> bool:
+    """Linux can. Elsewhere `Popen.wait` sleeps a millisecond at least, which is long beside a short run."""
+    try:
+        handle = os.pidfd_open(pid)
+    except (AttributeError, OSError):
+        return False
+    try:
+        poll = select.poll()
+        poll.register(handle, select.POLLIN)
+        poll.poll(seconds * 1000)
+    finally:
+        os.close(handle)
+    return True
+
+
 class Output:
     """Drains a pipe, so that its writer never waits. It counts all, and keeps the start and the end."""
 
-    def __init__(self, pipe: IO[bytes]) -> None:
+    def __init__(self, pipe: IO[bytes], *, echo: bool = False) -> None:
         self.size = 0
+        self._echo = echo
         self._head = self._tail = b""
         self._thread = threading.Thread(target=self._drain, args=(pipe,), daemon=True)
         self._thread.start()
@@ -106,7 +124,7 @@ class Output:
     def tail(self, seconds: float = 1) -> str:
         """The last of the output, once it has ended or the seconds have passed."""
         self._thread.join(seconds)
-        return self._tail.decode(errors="replace").strip()[-2_000:]
+        return self._tail.decode(errors="replace").strip()
 
     def _drain(self, pipe: IO[bytes]) -> None:
         with pipe:
@@ -114,6 +132,8 @@ class Output:
                 self.size += len(block)
                 self._head += block[: _KEPT_BYTES - len(self._head)]
                 self._tail = (self._tail + block)[-_KEPT_BYTES:]
+                if self._echo:
+                    print(block.decode(errors="replace"), end="", file=sys.stderr, flush=True)
 
 
 def private_input() -> IO[bytes]:

@@ -2,12 +2,13 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from lab.own_code.child import Child, Output
@@ -20,6 +21,17 @@ _POLL_SECONDS = 0.25
 # Waiting for input costs no processor time, so a program this idle for this long is stuck, not slow.
 IDLE_SECONDS = 4.0
 _IDLE_SHARE = 0.01
+
+_BAD_INDEX = "Look for an index outside an array, a null pointer, or an array too large for the stack."
+_BAD_DIVISION = "Look for a whole number that is divided by 0, with / or %."
+_ADVICE = {"SIGSEGV": _BAD_INDEX, "SIGBUS": _BAD_INDEX, "SIGFPE": _BAD_DIVISION}
+_WINDOWS_CRASHES = {
+    0xC0000005: ("access violation", _BAD_INDEX),
+    0xC0000094: ("division by zero", _BAD_DIVISION),
+    0xC00000FD: ("stack overflow", "Look for an endless recursion, or an array too large for the stack."),
+    0xC0000135: ("a DLL is missing", 'Put the compiler\'s bin folder on the PATH, or build with "-static".'),
+    0xC0000374: ("heap corruption", _BAD_INDEX),
+}
 
 
 class ProgramError(RuntimeError):
@@ -85,62 +97,83 @@ def build_program(build: Sequence[str], folder: Path) -> None:
 
 
 class Program:
-    """Use it in a `with` block: leaving the block ends the program and whatever it started."""
+    """Closing it, or leaving its `with` block, ends the program and whatever it started."""
 
     def __init__(self, command: Sequence[str], folder: Path) -> None:
-        self.name = " ".join(command)
+        self.command, self.name = command, " ".join(command)
+        self.unread = bytearray()  # for the caller: output that it has received, but not yet used
+        self.remedy_for_waiting = (
+            "has sent no whole line. End each request with a newline, and flush stdout before reading the "
+            "reply."
+        )
         self._process = _start(command, folder, subprocess.PIPE)
         assert self._process.stderr
         self._pipes = Pipes(self._process.stdin, self._process.stdout)
-        self._errors = Output(self._process.stderr)
+        self._errors = Output(self._process.stderr, echo=os.environ.get("HEURLAB_SHOW_OUTPUT", "0") != "0")
 
     def __enter__(self) -> "Program":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._process.end()
         self._pipes.close()
+        self._errors.tail(0.05)
 
-    def send(self, text: str) -> None:
-        self._pipes.send(text.encode())
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def send(self, data: str | bytes) -> None:
+        self._pipes.send(data.encode() if isinstance(data, str) else data)
         if self._pipes.unsent > _MOST_UNREAD_BYTES:
             raise ProgramError(f"{self.name} keeps asking, but does not read the replies.")
 
     def end_input(self) -> None:
         self._pipes.end_input()
 
-    def receive(self, deadline: float) -> bytes | None:
-        """The next of its output: empty once it has ended, None if `deadline` (monotonic) comes first."""
+    def receive(self, deadline: float, has_progressed: Callable[[], bool] = bool) -> bytes | None:
+        """The next of its output: empty once it has ended, None if `deadline` (monotonic) comes first.
+
+        The deadline moves on whenever the program `has_progressed` in silence.
+        """
         since, used = 0.0, None
         while (left := deadline - time.monotonic()) > 0:
             data = self._pipes.receive(min(left, _POLL_SECONDS))
+            if data == b"":
+                self._process.status_within(_POLL_SECONDS)  # once it has ended, closing it is far cheaper
             if data is not None:
                 return data
-            if self._process.poll() is not None:  # a child of its own may keep the pipe open
+            if self.has_ended():  # a child of its own may keep the pipe open
                 return self._pipes.receive(_POLL_SECONDS) or b""
+            if has_progressed():
+                deadline, used = time.monotonic() + patience(), None
+                continue
             now, busy = time.monotonic(), self._process.processor_seconds()
             if used is None or abs(busy - used) > _IDLE_SHARE * IDLE_SECONDS:
                 since, used = now, busy
             elif now - since > IDLE_SECONDS:
-                raise ProgramHung(
-                    f"{self.name} is waiting and has sent no whole line. End each request with a newline, "
-                    f"and flush stdout before reading the reply.{self.last_errors()}"
-                )
+                raise ProgramHung(f"{self.name} is waiting and {self.remedy_for_waiting}{self.last_errors()}")
         return None
 
-    def failure(self) -> str | None:
+    def failure(self, when: str = "") -> str | None:
         """How it went wrong, once its output has ended; None if it did not."""
         status = self._process.status_within(1.0)
         if not status:
             return None
-        how = f"ended with status {status}"
+        cause, advice = _WINDOWS_CRASHES.get(status, ("", ""))
         if status < 0:
-            how = f"crashed ({signal.strsignal(-status) or f'signal {-status}'})"
-        return f"{self.name} {how}.{self.last_errors()}"
+            cause = signal.strsignal(-status) or f"signal {-status}"
+            advice = next((text for name, text in _ADVICE.items() if getattr(signal, name) == -status), "")
+        how = f"crashed ({cause})" if cause else f"ended with status {status}"
+        return f"{self.name} {how}{when}. {advice}".rstrip() + self.last_errors()
 
     def last_errors(self) -> str:
-        text = printable(self._errors.tail(0.2))
-        return f" On stderr it wrote: {'...' * (len(text) > 400)}{text[-400:]}" if text else ""
+        tail = self._errors.tail(0.2)
+        # A sanitizer's report is long, and this one line of it names the fault and its place.
+        text = printable(next(iter(re.findall(r"^SUMMARY: \w+Sanitizer.*", tail, re.MULTILINE)), tail))
+        return f" It last printed: {'...' * (len(text) > 400)}{text[-400:]}" if text else ""
 
 
 def printable(text: str) -> str:

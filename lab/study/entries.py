@@ -15,6 +15,7 @@ from lab.core.limits import MAX_POPULATION
 from lab.files import values
 from lab.own_code import plugins, sources
 from lab.own_code.code import Code
+from lab.own_code.native.headers import is_linked
 from lab.study import sweeps
 from lab.study.items import Item, Override
 from lab.study.study import AlgorithmEntry, Instance, ProblemEntry, Side, Study
@@ -214,9 +215,8 @@ class Resolver:
             raise InputError('a command cannot be empty. Write it as command = ["./search"].')
         files = _listed_sources(item) or sources.command_files(command, build, item.base)
         folder = sources.relative(item.base, self._folder)
-        return Code(
-            "command", folder, command=command, build=build, digests=sources.digests(files, item.base)
-        )
+        digests = sources.digests(files, item.base)
+        return Code("command", folder, command=command, build=build, digests=digests, linked=is_linked(files))
 
 
 def built_in_problem(name: str, dimension: int, study: Study) -> Problem:

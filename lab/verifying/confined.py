@@ -61,7 +61,7 @@ def run_confined(
                 weighed = now
                 breach = "output" if _size(scratch) > disk_limit else None
             time.sleep(_POLL_SECONDS)
-    return Ending(child.returncode, breach, output.tail())
+    return Ending(child.returncode, breach, output.tail()[-2_000:])
 
 
 def end_with_parent() -> None:

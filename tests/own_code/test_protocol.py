@@ -109,7 +109,7 @@ def test_a_fault_is_named(start, body, cause):
 
 
 def test_endless_evaluations_in_one_iteration(start, monkeypatch):
-    monkeypatch.setattr("lab.own_code.protocol._LEAST_ALLOWED_IN_AN_ITERATION", 10)
+    monkeypatch.setattr("lab.own_code.referee._LEAST_ALLOWED_IN_AN_ITERATION", 10)
     with pytest.raises(ProgramError, match="over 2,000 evaluations in one iteration"):
         run(start("while True: ask('eval 1 1')"), BOWL, population=2, iterations=5)
 

@@ -1,5 +1,4 @@
-// The program's side of heurlab's line protocol. You need not change this file.
-// stdout belongs to the protocol: print your own messages to std::cerr.
+// heurlab's Task for C++. You need not change this file. The class, and what it offers, is at the end.
 #pragma once
 #include <cstdlib>
 #include <iostream>
@@ -7,6 +6,307 @@
 #include <sstream>
 #include <string>
 #include <vector>
+
+// What follows connects the program to heurlab. It is the same for C and C++.
+// Only headers that a program has anyway are included, so that yours keeps names such as `index` or `gamma`.
+#ifdef __cplusplus
+#include <cstdio>
+#include <cstdlib>
+#define HEURLAB_FUNCTION inline
+extern "C" {
+#else
+#include <stdio.h>
+#include <stdlib.h>
+#define HEURLAB_FUNCTION static inline
+#endif
+
+#ifdef __GNUC__
+#define HEURLAB_QUOTE(text) #text
+#define HEURLAB_SYMBOL(prefix, name) __asm__(HEURLAB_QUOTE(prefix) name)
+#ifdef _WIN32
+#define HEURLAB_SYSTEM(name) HEURLAB_SYMBOL(__USER_LABEL_PREFIX__, "_" name)
+int heurlab_setmode(int, int) HEURLAB_SYSTEM("setmode");
+#else
+#define HEURLAB_SYSTEM(name) HEURLAB_SYMBOL(__USER_LABEL_PREFIX__, name)
+#endif
+int heurlab_dup(int) HEURLAB_SYSTEM("dup");
+int heurlab_dup2(int, int) HEURLAB_SYSTEM("dup2");
+int heurlab_fileno(FILE *) HEURLAB_SYSTEM("fileno");
+FILE *heurlab_fdopen(int, const char *) HEURLAB_SYSTEM("fdopen");
+#define heurlab_copy(to, from, count) __builtin_memcpy(to, from, sizeof *(to) * (size_t)(count))
+#else
+#include <io.h>
+#include <string.h>
+#define heurlab_setmode _setmode
+#define heurlab_dup _dup
+#define heurlab_dup2 _dup2
+#define heurlab_fileno _fileno
+#define heurlab_fdopen _fdopen
+#define heurlab_copy(to, from, count) memcpy(to, from, sizeof *(to) * (size_t)(count))
+#endif
+
+#if defined(_WIN64) && (defined(__x86_64__) || defined(_M_X64))
+#define HEURLAB_MACHINE "windows x86_64"
+#elif defined(__linux__) && defined(__LP64__) && defined(__x86_64__)
+#define HEURLAB_MACHINE "linux x86_64"
+#elif defined(__linux__) && defined(__LP64__) && defined(__aarch64__)
+#define HEURLAB_MACHINE "linux aarch64"
+#elif defined(__APPLE__) && defined(__x86_64__)
+#define HEURLAB_MACHINE "darwin x86_64"
+#elif defined(__APPLE__) && defined(__aarch64__)
+#define HEURLAB_MACHINE "darwin aarch64"
+#else
+#define HEURLAB_MACHINE "other other"
+#define HEURLAB_PIPES_ONLY
+#endif
+
+#if defined(HEURLAB_PIPES_ONLY)
+#elif defined(_WIN32)
+__declspec(dllimport) void *__stdcall OpenFileMappingA(unsigned long, int, const char *);
+__declspec(dllimport) void *__stdcall MapViewOfFile(
+    void *, unsigned long, unsigned long, unsigned long, size_t);
+__declspec(dllimport) void *__stdcall VirtualAlloc(void *, size_t, unsigned long, unsigned long);
+__declspec(dllimport) int __stdcall VirtualProtect(void *, size_t, unsigned long, unsigned long *);
+#else
+void *heurlab_mmap(void *, size_t, int, int, int, long) HEURLAB_SYSTEM("mmap");
+int heurlab_mprotect(void *, size_t, int) HEURLAB_SYSTEM("mprotect");
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+enum { HEURLAB_EVALUATE = 1, HEURLAB_NEXT, HEURLAB_LAST_POPULATION, HEURLAB_CLAIM, HEURLAB_START };
+
+// A request, which its reply overwrites. `count` rows follow it, each a value and then a point.
+typedef struct {
+    long long request, count, stopped, moved, iteration;
+    double progress;
+    long long wants_population, starting;
+} heurlab_mailbox;
+
+typedef struct heurlab_line {
+    struct heurlab_line *before;
+    char *text;
+} heurlab_line;
+
+typedef struct {
+    int dimension, population, most_rows;
+    unsigned long long seed, random_state;
+    double *lower, *upper;
+    heurlab_line *told;  // the lines of the opening, last first
+    FILE *from_heurlab, *to_heurlab;
+    heurlab_mailbox *box;
+    // heurlab's evaluator and the run's state, if they could be brought into this process.
+    long long (*evaluator)(void *, void *, void *, char *);
+    char *state;
+} heurlab_link;
+
+HEURLAB_FUNCTION void heurlab_fail(const char *what, const char *which) {
+    fflush(stdout);
+    fprintf(stderr, "%s%s\n", what, which);
+    exit(1);
+}
+
+HEURLAB_FUNCTION void *heurlab_needed(void *memory) {
+    if (!memory) heurlab_fail("There is not enough memory.", "");
+    return memory;
+}
+
+// What follows `word` and a space in `text`, or NULL if it does not begin so.
+HEURLAB_FUNCTION char *heurlab_after(char *text, const char *word) {
+    if (!text) return NULL;
+    while (*word && *text == *word) ++text, ++word;
+    return *word ? NULL : *text == ' ' ? text + 1 : *text ? NULL : text;
+}
+
+HEURLAB_FUNCTION char *heurlab_told(const heurlab_link *link, const char *word, const char *name) {
+    for (const heurlab_line *line = link->told; line; line = line->before) {
+        char *rest = heurlab_after(line->text, word);
+        if (name) rest = heurlab_after(rest, name);
+        if (rest) return rest;
+    }
+    return NULL;
+}
+
+HEURLAB_FUNCTION double heurlab_option(const heurlab_link *link, const char *name, double fallback) {
+    char *text = heurlab_told(link, "option", name), *end;
+    if (!text) return fallback;
+    if (heurlab_after(text, "true")) return 1;
+    if (heurlab_after(text, "false")) return 0;
+    double value = strtod(text, &end);
+    if (end == text) heurlab_fail("This option is read as a number, but it is none: ", name);
+    if (*end == '.') {  // the program has chosen a locale with a decimal comma
+        char *point = end;
+        *point = ',';
+        value = strtod(text, &end);
+        *point = '.';
+    }
+    return value;
+}
+
+HEURLAB_FUNCTION double *heurlab_row(const heurlab_link *link, long long row) {
+    return (double *)(link->box + 1) + row * (link->dimension + 1);
+}
+
+HEURLAB_FUNCTION size_t heurlab_size(const heurlab_link *link, long long rows) {
+    return (size_t)rows * (size_t)(link->dimension + 1) * sizeof(double);
+}
+
+HEURLAB_FUNCTION void heurlab_read(heurlab_link *link, void *to, size_t bytes) {
+    if (fread(to, 1, bytes, link->from_heurlab) != bytes) exit(0);
+}
+
+HEURLAB_FUNCTION void heurlab_send(heurlab_link *link, int request, long long count) {
+    link->box->request = request, link->box->count = count;
+    fwrite(link->box, 1, sizeof *link->box + heurlab_size(link, count), link->to_heurlab);
+    fflush(link->to_heurlab);
+}
+
+HEURLAB_FUNCTION void heurlab_ask(heurlab_link *link, int request, long long count) {
+    if (link->box->stopped) exit(0);
+    if (link->evaluator) {
+        link->box->request = request, link->box->count = count;
+        link->evaluator(NULL, NULL, NULL, link->state);
+        return;
+    }
+    heurlab_send(link, request, count);
+    heurlab_read(link, link->box, sizeof *link->box);
+    heurlab_read(link, link->box + 1, heurlab_size(link, link->box->count));
+}
+
+// Maps the run's state, and copies the evaluator to memory that may be executed. If the system allows
+// neither, the requests go through the pipes, with the same results.
+HEURLAB_FUNCTION void heurlab_attach(heurlab_link *link, char *offer) {
+#ifdef HEURLAB_PIPES_ONLY
+    (void)link, (void)offer;
+#else
+    const size_t box_at = strtoul(offer, &offer, 10), code_at = strtoul(offer, &offer, 10);
+    const size_t size = strtoul(offer, &offer, 10), code_size = size - code_at;
+#ifdef _WIN32
+    void *mapping = OpenFileMappingA(2, 0, offer + 1);  // FILE_MAP_WRITE
+    char *state = mapping ? (char *)MapViewOfFile(mapping, 2, 0, 0, size) : NULL;
+    char *code = (char *)VirtualAlloc(NULL, code_size, 0x3000, 4);  // reserved and committed, PAGE_READWRITE
+    unsigned long before;
+    if (!state || !code) return;
+    heurlab_copy(code, state + code_at, code_size);
+    if (!VirtualProtect(code, code_size, 0x20, &before)) return;  // PAGE_EXECUTE_READ
+#else
+#ifdef __APPLE__
+    const int anonymous = 0x1002;
+#else
+    const int anonymous = 0x22;
+#endif
+    FILE *file = fopen(offer + 1, "r+b");
+    if (!file) return;
+    char *state = (char *)heurlab_mmap(NULL, size, 3, 1, heurlab_fileno(file), 0);  // read and write, shared
+    char *code = (char *)heurlab_mmap(NULL, code_size, 3, anonymous, -1, 0);
+    fclose(file);
+    remove(offer + 1);
+    if (state == (char *)-1 || code == (char *)-1) return;
+    heurlab_copy(code, state + code_at, code_size);
+    if (heurlab_mprotect(code, code_size, 5)) return;  // read and execute
+    __builtin___clear_cache(code, code + code_size);
+#endif
+    heurlab_copy((char *)&link->evaluator, &code, sizeof code);
+    link->state = state, link->box = (heurlab_mailbox *)(void *)(state + box_at);
+    link->box->starting = 1;
+    heurlab_ask(link, HEURLAB_START, 0);
+#endif
+}
+
+// Takes stdin and stdout for itself. What the program prints goes to stderr, and its input is empty.
+HEURLAB_FUNCTION void heurlab_take_pipes(heurlab_link *link) {
+    link->from_heurlab = (FILE *)heurlab_needed(heurlab_fdopen(heurlab_dup(0), "rb"));
+    link->to_heurlab = (FILE *)heurlab_needed(heurlab_fdopen(heurlab_dup(1), "wb"));
+    heurlab_dup2(2, 1);
+#ifdef _WIN32
+    heurlab_setmode(heurlab_fileno(link->from_heurlab), 0x8000);  // _O_BINARY
+    heurlab_setmode(heurlab_fileno(link->to_heurlab), 0x8000);
+    FILE *nothing = fopen("NUL", "r");
+#else
+    fflush(stdout);
+    setvbuf(stdout, NULL, _IOLBF, BUFSIZ);  // so that the last lines before a crash are seen
+    FILE *nothing = fopen("/dev/null", "r");
+#endif
+    if (nothing) heurlab_dup2(heurlab_fileno(nothing), 0), fclose(nothing);
+}
+
+HEURLAB_FUNCTION void heurlab_read_line(heurlab_link *link) {
+    heurlab_line *line = (heurlab_line *)heurlab_needed(calloc(1, sizeof *line));
+    line->before = link->told, link->told = line;
+    for (size_t length = 0, room = 0;; ++length) {
+        const int letter = getc(link->from_heurlab);
+        if (letter == EOF) heurlab_fail("Start this program with `heurlab run` or `heurlab check`.", "");
+        if (length == room) line->text = (char *)heurlab_needed(realloc(line->text, room = 2 * room + 64));
+        line->text[length] = letter == '\n' ? '\0' : (char)letter;
+        if (letter == '\n') return;
+    }
+}
+
+HEURLAB_FUNCTION heurlab_link *heurlab_open(void) {
+    static heurlab_link the_link;
+    heurlab_link *link = &the_link;
+    if (link->box) return link;
+    heurlab_take_pipes(link);
+    fputs("\nheurlab-link 1 " HEURLAB_MACHINE " c (start this program with heurlab run)\n", link->to_heurlab);
+    fflush(link->to_heurlab);
+    do heurlab_read_line(link);
+    while (!heurlab_after(link->told->text, "rows"));
+
+    link->dimension = atoi(heurlab_told(link, "dimension", NULL));
+    link->population = atoi(heurlab_told(link, "population", NULL));
+    link->most_rows = atoi(heurlab_told(link, "rows", NULL));
+    link->seed = link->random_state = strtoull(heurlab_told(link, "seed", NULL), NULL, 10);
+    link->lower = (double *)heurlab_needed(malloc(heurlab_size(link, 2)));
+    link->upper = link->lower + link->dimension;
+    heurlab_read(link, link->lower, 2 * (size_t)link->dimension * sizeof(double));
+
+    char *offer = heurlab_told(link, "shared", NULL);
+    if (offer) heurlab_attach(link, offer);
+    if (!link->box) {
+        const size_t size = sizeof *link->box + heurlab_size(link, link->most_rows);
+        link->box = (heurlab_mailbox *)heurlab_needed(calloc(1, size));
+        link->box->wants_population = 1;
+    }
+    return link;
+}
+
+HEURLAB_FUNCTION void heurlab_put(heurlab_link *link, long long row, const double *x) {
+    heurlab_copy(heurlab_row(link, row) + 1, x, link->dimension);
+}
+
+HEURLAB_FUNCTION double heurlab_take(const heurlab_link *link, long long row, double *x) {
+    if (link->box->moved) heurlab_copy(x, heurlab_row(link, row) + 1, link->dimension);
+    return *heurlab_row(link, row);
+}
+
+HEURLAB_FUNCTION void heurlab_claim(heurlab_link *link, const double *x, double value) {
+    heurlab_put(link, 0, x);
+    *heurlab_row(link, 0) = value;
+    heurlab_send(link, HEURLAB_CLAIM, 1);
+}
+
+// SplitMix64 (Steele, Lea and Flood 2014).
+HEURLAB_FUNCTION double heurlab_uniform(heurlab_link *link) {
+    unsigned long long z = link->random_state += 0x9E3779B97F4A7C15ULL;
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL;
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL;
+    return (double)(long long)((z ^ (z >> 31)) >> 11) / 9007199254740992.0;
+}
+
+// The ratio of uniforms (Kinderman and Monahan 1977), which needs nothing of the system's maths library.
+HEURLAB_FUNCTION double heurlab_normal(heurlab_link *link) {
+    for (;;) {
+        const double u = 1 - heurlab_uniform(link);
+        const double x = 1.7155277699214135 * (heurlab_uniform(link) - 0.5) / u, square = x * x;
+        if (square <= 5 - 5.136101666750966 * u) return x;
+        if (square >= 1.036961042583566 / u + 1.4) continue;
+        double sum = u, term = u;  // u * exp(square / 4), which must not exceed 1
+        for (int k = 4; sum <= 1 && term > 1e-18 * sum; k += 4) sum += term = term * square / k;
+        if (sum <= 1) return x;
+    }
+}
 
 using Point = std::vector<double>;
 
@@ -18,89 +318,98 @@ public:
     unsigned long long seed = 0;
     Point lower, upper;
 
-    Task() {
-        std::ios::sync_with_stdio(false);
-        std::cout.precision(17);  // enough digits for a double to read back exactly
-        for (std::string word; (word = read()) != "start";) {
-            if (word == "dimension") line >> dimension;
-            if (word == "population") line >> population;
-            if (word == "seed") line >> seed;
-            if (word == "lower") lower = numbers();
-            if (word == "upper") upper = numbers();
-            if (word == "option") {
-                line >> word >> std::ws;
-                std::getline(line, options[word]);
-            }
-        }
+    Task() : link_(heurlab_open()) {
+        dimension = link_->dimension;
+        population = link_->population;
+        seed = link_->seed;
+        lower.assign(link_->lower, link_->lower + dimension);
+        upper.assign(link_->upper, link_->upper + dimension);
     }
 
-    // A parameter from the study file's `options`.
+    // A number, or a text, from the study file's `options`.
     double option(const std::string& name, double fallback) const {
-        return options.count(name) ? std::stod(options.at(name)) : fallback;
+        return heurlab_option(link_, name.c_str(), fallback);
+    }
+    std::string text(const std::string& name, const std::string& fallback) const {
+        const char* given = heurlab_told(link_, "option", name.c_str());
+        return given ? given : fallback;
     }
 
     // Whether there is another iteration to do.
     bool next_iteration() {
-        std::cout << "next" << std::endl;
-        if (read() != "go") return false;
-        line >> iteration >> progress;
+        heurlab_ask(link_, HEURLAB_NEXT, link_->box->wants_population ? put_population() : 0);
+        if (link_->box->stopped) {
+            show_last_population();
+            return false;
+        }
+        iteration = link_->box->iteration;
+        progress = link_->box->progress;
         return true;
     }
 
     // The value of a point, which is moved into the box if it lies outside.
     // When the budget is spent, the program ends here.
     double evaluate(Point& x) {
-        ask("eval", x);
-        return answer(x);
+        heurlab_put(link_, 0, checked(x));
+        evaluate_rows(1);
+        return heurlab_take(link_, 0, x.data());
     }
 
-    // The same for many points, which is quicker than one by one.
+    // The same for many points.
     std::vector<double> evaluate(std::vector<Point>& points) {
-        for (const Point& x : points) ask("eval", x);
-        std::vector<double> values;
-        for (Point& x : points) values.push_back(answer(x));
+        std::vector<double> values(points.size());
+        for (std::size_t done = 0; done < points.size();) {
+            int count = 0;
+            for (std::size_t i = done; i < points.size() && count < link_->most_rows; ++i)
+                heurlab_put(link_, count++, checked(points[i]));
+            evaluate_rows(count);
+            for (int row = 0; row < count; ++row, ++done)
+                values[done] = heurlab_take(link_, row, points[done].data());
+        }
         return values;
     }
 
+    // Random numbers that follow from the seed, and are the same with every compiler.
+    double uniform() { return heurlab_uniform(link_); }                      // from 0 up to, but not, 1
+    int integer(int count) { return static_cast<int>(uniform() * count); }  // from 0 to count - 1
+    double normal() { return heurlab_normal(link_); }                        // mean 0, standard deviation 1
+
+    // Optional: name your population once, before the loop, and the report shows its diversity.
+    // The task reads this vector as the run goes on, so it must exist until the loop has ended.
+    void watch(const std::vector<Point>& points) { watched_ = &points; }
+    void watch(const std::vector<Point>&&) = delete;
+
     // Optional: heurlab measures the best point itself, and `heurlab check` compares yours with it.
-    void report(Point x, double value) {
-        x.insert(x.begin(), value);
-        ask("result", x);
-        std::cout.flush();
-    }
+    void report(const Point& x, double value) { heurlab_claim(link_, checked(x), value); }
 
 private:
-    std::istringstream line;
-    std::map<std::string, std::string> options;
+    heurlab_link* link_;
+    const std::vector<Point>* watched_ = nullptr;
 
-    // Reads a line, and returns its first word.
-    std::string read() {
-        std::string text, word;
-        if (!std::getline(std::cin, text)) std::exit(0);
-        line.clear();
-        line.str(text);
-        line >> word;
-        return word;
+    const double* checked(const Point& x) const {
+        if (x.size() != static_cast<std::size_t>(link_->dimension)) {
+            std::ostringstream sizes;
+            sizes << x.size() << " coordinates, but the dimension is " << link_->dimension;
+            heurlab_fail("The task was given a point with ", (sizes.str() + ".").c_str());
+        }
+        return x.data();
     }
 
-    Point numbers() {
-        Point found;
-        for (std::string word; line >> word;) found.push_back(std::strtod(word.c_str(), nullptr));
-        return found;
+    void evaluate_rows(int count) {
+        heurlab_ask(link_, HEURLAB_EVALUATE, count);
+        if (!link_->box->stopped) return;
+        show_last_population();
+        std::exit(0);
     }
 
-    void ask(const char* request, const Point& x) {
-        std::cout << request;
-        for (double coordinate : x) std::cout << ' ' << coordinate;
-        std::cout << '\n';
+    int put_population() {
+        int count = 0;
+        if (watched_)
+            for (const Point& x : *watched_)
+                if (count < link_->most_rows && x.size() == static_cast<std::size_t>(link_->dimension))
+                    heurlab_put(link_, count++, x.data());
+        return count;
     }
 
-    double answer(Point& x) {
-        std::cout.flush();
-        const std::string word = read();
-        if (word == "stop") std::exit(0);
-        const Point reply = numbers();
-        if (word == "moved") x.assign(reply.begin() + 1, reply.end());
-        return reply[0];
-    }
+    void show_last_population() { heurlab_send(link_, HEURLAB_LAST_POPULATION, put_population()); }
 };

@@ -1,5 +1,3 @@
-import java.util.Random;
-
 /**
  * A small search to start from. Replace its loop with your own algorithm.
  * Every individual tries a Gaussian step from the best point, and the steps shrink as the run goes on.
@@ -9,20 +7,21 @@ public final class Search {
         Task task = new Task();
         double step = task.option("step", 0.1);
         double decay = task.option("decay", 0.95);
-        Random random = new Random(task.seed); // seeded from the task, so that the run can be replayed
 
+        // Draw random numbers from the task, so that the run can be replayed.
         double[][] points = new double[task.population][task.dimension];
         for (double[] x : points)
             for (int j = 0; j < task.dimension; j++)
-                x[j] = task.lower[j] + random.nextDouble() * (task.upper[j] - task.lower[j]);
+                x[j] = task.lower[j] + task.uniform() * (task.upper[j] - task.lower[j]);
         double[] values = task.evaluate(points);
+        task.watch(points); // for the report's figure of diversity
 
         while (task.nextIteration()) {
             double[] leader = points[best(values)];
             double[][] trials = new double[task.population][task.dimension];
             for (double[] x : trials)
                 for (int j = 0; j < task.dimension; j++)
-                    x[j] = leader[j] + step * (task.upper[j] - task.lower[j]) * random.nextGaussian();
+                    x[j] = leader[j] + step * (task.upper[j] - task.lower[j]) * task.normal();
             double[] trialValues = task.evaluate(trials);
             for (int i = 0; i < task.population; i++) {
                 if (trialValues[i] < values[i]) {
