@@ -1,6 +1,6 @@
 """What a verification finds. These fields are the JSON that `verify --json` prints."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -20,11 +20,14 @@ class Check(StrEnum):
     REPLAY = "replay"
     SUMMARY = "summary"
     TABLES = "tables"
+    TEXT = "text"  # what heurlab writes around the tables
+    PDF = "pdf"
     MISSING = "missing"
     READABLE = "readable"
     BUDGET = "budget"  # the study is too large to replay
     CODE = "code"  # the student's code does not execute
     OWN = "own"  # runs of the student's code that could not be confirmed
+    ROUNDING = "rounding"  # runs that differ from their replay, as another machine's arithmetic can cause
     SAMPLE = "sample"  # runs that --sample or the time limit spared
     LAB3 = "lab3"
     IMPORTED = "imported"  # imported runs on the side of Lab 4
@@ -37,6 +40,19 @@ CONTRADICTIONS = frozenset({
     Check.STUDY, Check.ROW, Check.SEED, Check.COUNT, Check.POINT, Check.VALUE, Check.HISTORY, Check.REPLAY,
     Check.SUMMARY,
 })  # fmt: skip
+
+
+class Standing(StrEnum):
+    """What is known of one stored run."""
+
+    TRUE = "true"  # its replay gave the same
+    SPARED = "spared"  # its row holds, and only --sample or the time limit spared it the replay
+    NOT_RUN = "not run"  # its code was not run, or does not execute
+    FALSE = "false"
+    # Its replay differs, and the cause may be innocent:
+    ROUNDING = "rounding"
+    UNSEEDED = "unseeded"
+    EDITED = "edited"
 
 
 def printable(text: str, most: int = 600) -> str:
@@ -87,6 +103,9 @@ class Verification:
     unverified: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     code: list[CodeOutcome] = field(default_factory=list)
+    # For grading alone, and not in the JSON:
+    runs: list[tuple[RunKey, Standing]] = field(default_factory=list)
+    observed: dict[str, list[str]] = field(default_factory=dict)  # by the guard, for each own algorithm
 
     @property
     def ok(self) -> bool:
@@ -99,7 +118,9 @@ class Verification:
         self.unverified.append(Finding(check, message, *key))
 
     def to_json(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self)}
+        content = asdict(replace(self, runs=[], observed={}))
+        del content["runs"], content["observed"]
+        return {"ok": self.ok, **content}
 
     def verdict(self) -> str:
         if self.failed:

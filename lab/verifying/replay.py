@@ -2,6 +2,7 @@
 
 import random
 import threading
+from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import astuple
@@ -9,6 +10,7 @@ from time import monotonic
 
 import numpy as np
 
+from lab import algorithms
 from lab.results import histories
 from lab.results.records import Failure, History, Result, Run
 from lab.results.tables import parse_point
@@ -16,11 +18,12 @@ from lab.running.cost import CostModel
 from lab.running.execution import LocalPool, available_cores
 from lab.running.jobs import Job, Setup
 from lab.running.process import WorkerProcess
-from lab.study.study import RunKey
-from lab.verifying.findings import Check, Verification
+from lab.study.study import RunKey, Study
+from lab.verifying.findings import Check, Standing, Verification
 from lab.verifying.rounding import is_rounding
 from lab.verifying.rows import Stored
 from lab.verifying.settings import Settings
+from problems import catalog
 
 Progress = Callable[[int, int], None]
 
@@ -52,6 +55,8 @@ def replay_built_in(
             Check.BUDGET, f"The study is too large to replay: {excess}. Raise --time-limit to try anyway."
         )
         return
+    unportable: Counter[str] = Counter()
+    failed: set[RunKey] = set()
     done, earlier = 0, len(found.failed)
     deadline = monotonic() + settings.time_limit
     setup = Setup(study, stored.results.folder)
@@ -65,9 +70,15 @@ def replay_built_in(
         for batch in batches:
             for result in batch:
                 if isinstance(result, Failure):
+                    failed.add(result.key)
                     found.leave(Check.REPLAY, f"its replay failed: {result.error}", result.key)
-                elif fault := difference(stored, *result):
+                elif not (fault := difference(stored, *result)):
+                    stored.standings[result[0].key] = Standing.TRUE
+                elif is_portable(study, result[0].key):
                     stored.fail(found, *fault, result[0].key)
+                else:
+                    stored.standings[result[0].key] = Standing.ROUNDING
+                    unportable[result[0].algorithm] += 1
             done += len(batch)
             if progress:
                 progress(done, len(keys))
@@ -75,16 +86,30 @@ def replay_built_in(
                 break
     found.failed[earlier:] = sorted(found.failed[earlier:], key=lambda finding: astuple(finding)[2:])
     found.counts.replayed += done
-    left = sum(
-        study.is_built_in(key.algorithm, key.problem) for key in stored.rows if key not in stored.faulty
-    )
-    spared = left - done + sum(key in stored.faulty for key in keys)
-    if spared > 0:
+    for label, count in sorted(unportable.items()):
+        found.leave(
+            Check.ROUNDING,
+            f"{label}: {count:,} runs differ from their replay, but they depend on a library whose "
+            "arithmetic is not the same on every machine. Their points hold.",
+        )
+    decided = stored.faulty | stored.standings.keys() | failed
+    spared = [key for key in stored.rows if key not in decided and study.is_built_in(*key[:2])]
+    stored.standings |= dict.fromkeys(spared, Standing.SPARED if done else Standing.NOT_RUN)
+    if spared:
         cause = "--sample" if done == len(keys) else f"the time limit of {settings.time_limit:,} s"
         found.leave(
             Check.SAMPLE if done else Check.REPLAY,
-            f"{spared:,} built-in runs were not replayed, because of {cause}.",
+            f"{len(spared):,} built-in runs were not replayed, because of {cause}.",
         )
+
+
+def is_portable(study: Study, key: RunKey) -> bool:
+    """Whether the run has the same bits on every machine."""
+    algorithm, problem = study.algorithm(key.algorithm), study.problem(key.problem)
+    assert algorithm and problem  # reading study.json has made sure
+    return (algorithm.code.compiled if algorithm.code else algorithms.get(algorithm.name).portable) and (
+        problem.code.compiled if problem.code else catalog.find(problem.name).portable
+    )
 
 
 def difference(stored: Stored, again: Run, history: History) -> tuple[Check, str] | None:
@@ -97,10 +122,10 @@ def difference(stored: Stored, again: Run, history: History) -> tuple[Check, str
     point, true_point = parse_point(row.x), parse_point(again.x)
     if point != true_point and not (key in stored.rounded_points and is_rounding(point[0], true_point[0])):
         return Check.REPLAY, "its point is not the one that its seed gives."
-    # Another zlib may pack the same numbers differently.
-    if stored.results.history_rows.get(key, history) != history:
-        claimed = stored.history(key)
-        if claimed is None or not np.array_equal(claimed, histories.decode(history), equal_nan=True):
+    # Another zlib may pack the same numbers differently, and older runs have no record of diversity.
+    claimed = stored.results.history_rows.get(key, history)
+    for decode in () if claimed == history else (histories.decode, histories.decode_diversity):
+        if len(said := decode(claimed)) and not np.array_equal(said, decode(history), equal_nan=True):
             return Check.HISTORY, "its history is not the one that its seed gives."
     return None
 

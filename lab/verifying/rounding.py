@@ -28,6 +28,11 @@ def same(first: float | None, second: float | None) -> bool:
     return first == second or (first != first and second != second)
 
 
+def is_close(first: float, second: float) -> bool:
+    """As near as two machines' sines and exponentials leave one formula."""
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-14)
+
+
 def digits(value: float) -> int:
     return len(_decimal(value).as_tuple().digits)
 

@@ -15,8 +15,9 @@ from lab.results.records import Run
 from lab.results.tables import parse_point
 from lab.study.entries import built_in_problem
 from lab.study.study import CellKey, RunKey
-from lab.verifying.findings import Check, Verification
-from lab.verifying.rounding import SPREADSHEET_DIGITS, digits, explain
+from lab.verifying.findings import Check, Standing, Verification
+from lab.verifying.rounding import SPREADSHEET_DIGITS, digits, explain, is_close
+from problems import catalog
 from problems.errors import InputError
 
 Array = NDArray[np.float64]
@@ -29,6 +30,7 @@ class Stored:
     results: Results
     rows: dict[RunKey, Run] = field(default_factory=dict)
     faulty: set[RunKey] = field(default_factory=set)  # each is named once, by its first fault
+    standings: dict[RunKey, Standing] = field(default_factory=dict)  # as far as a replay has decided them
     rounded_points: set[RunKey] = field(default_factory=set)  # at D = 1 the point is a number too
     rounded: bool = False
     coarse: bool = False  # so much that a report made from the rounded values would mislead
@@ -37,6 +39,9 @@ class Stored:
         if key not in self.faulty:
             self.faulty.add(key)
             found.fail(check, message, key)
+
+    def standing(self, key: RunKey) -> Standing:
+        return Standing.FALSE if key in self.faulty else self.standings.get(key, Standing.NOT_RUN)
 
     def history(self, key: RunKey) -> Array | None:
         row = self.results.history_rows.get(key)
@@ -105,6 +110,8 @@ def _history_ends(stored: Stored, found: Verification) -> dict[RunKey, tuple[int
     for key in stored.rows:
         try:
             history = stored.history(key)
+            if history is not None:
+                histories.decode_diversity(stored.results.history_rows[key])
         except InputError:
             stored.fail(found, Check.READABLE, "its line in histories.csv is damaged.", key)
             continue
@@ -144,6 +151,8 @@ def _evaluate_points(
             value = float(problem(point))
             if key in stored.rounded_points and value != ends.get(key, (0, row.best))[1]:
                 continue
+            if not catalog.find(name).portable and is_close(value, row.best):
+                value = row.best
             stored.rounded_points.discard(key)
             values[key] = value
             if row.feasible is not None and row.feasible != bool(problem.feasible(point)):

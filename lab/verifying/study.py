@@ -8,7 +8,7 @@ from lab.study.entries import built_in_problem
 from lab.study.study import AlgorithmEntry, Instance, Study
 from lab.verifying.findings import Check, Verification
 from problems import Problem
-from problems.errors import InputError
+from problems.errors import InputError, NotInstalledError
 
 
 def check_study(results: Results, found: Verification) -> bool:
@@ -27,6 +27,9 @@ def check_study(results: Results, found: Verification) -> bool:
                     found.fail(
                         Check.STUDY, f"study.json misstates the box or optimum of {name} at D = {dimension}."
                     )
+    except NotInstalledError as error:
+        found.leave(Check.REPLAY, f"The study needs something that this machine lacks: {error}")
+        return False
     except InputError as error:
         found.fail(Check.READABLE, f"study.json asks for something that this heurlab does not have: {error}")
         return False

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from lab.results.folder import Results, open_results
 from lab.verifying.derived import check_derived
 from lab.verifying.findings import Check, Verification
 from lab.verifying.own_code import check_own_code
+from lab.verifying.own_runs import Guard, Replayer
 from lab.verifying.replay import Progress, draw, replay_built_in
 from lab.verifying.rows import check_rows
 from lab.verifying.settings import Settings
@@ -34,7 +36,12 @@ def verify(source: Path, settings: Settings, progress: Progress | None = None) -
             folder, remarks = _copy_with_code(source.resolve(), root, settings.run_code)
         else:
             upload = Upload(source.resolve(), source.name if source.suffix else f"{source.name}.zip")
-            remarks = lay_out([upload], root, Path(name))
+            beside = source.with_suffix(".pdf")  # `heurlab submit` writes the two side by side
+            uploads = [
+                upload,
+                *[Upload(beside.resolve(), beside.name)] * (source.is_file() and beside.is_file()),
+            ]
+            remarks = lay_out(uploads, root, Path(name))
             folder = find_results(root, str(source), passed_over)
         found = verify_folder(folder, root, settings, progress)
     found.notes += remarks
@@ -65,9 +72,18 @@ def find_results(root: Path, name: str, remarks: list[str]) -> Path:
 
 
 def verify_folder(
-    folder: Path, root: Path, settings: Settings, progress: Progress | None = None
+    folder: Path,
+    root: Path,
+    settings: Settings,
+    progress: Progress | None = None,
+    *,
+    guard: Guard | None = None,
+    first: Collection[str] = (),
 ) -> Verification:
-    """Verify `folder`, which is in `root`: a copy with plain files only, outside which nothing is read."""
+    """Verify `folder`, which is in `root`: a copy with plain files only, outside which nothing is read.
+
+    The own algorithms in `first` have the first claim on the time limit.
+    """
     found = Verification()
     try:
         results = open_results(folder)
@@ -84,13 +100,14 @@ def verify_folder(
     stored = check_rows(results, found)
     built_in, own = draw(stored, settings.sample)
     replay_built_in(stored, built_in, settings, found, progress)
-    check_own_code(stored, own, root, settings, found)
+    check_own_code(stored, own, Replayer(results.study, root, folder, settings, guard), first, found)
+    found.runs = [(key, stored.standing(key)) for key in stored.rows]
     check_derived(stored, found)
     _list_imports(results, found)
     if found.failed:
         _explain_versions(results, root, found)
     if found.counts.stored:
-        found.leave(Check.SCOPE, "Times, the PDF, the HTML page and the figures are not checked.")
+        found.leave(Check.SCOPE, "Times, figures and the author's own words are not checked.")
     return found
 
 

@@ -90,14 +90,14 @@ def course(projects, tmp_path_factory):
         book = json.loads(result.stdout)
         return book | {"students": {student["name"]: student for student in book["students"]}}
 
-    def hurry_the_loop(command, scratch, limits, progress):
+    def hurry_the_loop(command, scratch, limits, *others):
         """Only the endless loop gets a short clock, so that a slow machine fails nobody else."""
         if "while True" in (scratch / "copy/mine.py").read_text(encoding="utf-8"):
             limits = replace(limits, step_seconds=0.2)
-        return run_confined(command, scratch, limits, progress)
+        return run_confined(command, scratch, limits, *others)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lab.verifying.own_code.run_confined", hurry_the_loop)
+        patch.setattr("lab.verifying.confinement.run_confined", hurry_the_loop)
         return root / "grades", grade(root / "grades"), grade
 
 
