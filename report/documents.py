@@ -19,8 +19,10 @@ from report.model import AlgorithmInfo, Experiment
 from report.own_text import as_html
 from report.stats import analysis, blocks, references, rules, samples
 from report.stats.means import t_tests
+from report.stats.sweeps import analyse_sweeps
 from report.tables import make_tables
 from report.tables.layout import Table
+from report.tables.sweeps import sweep_tables
 from report.templating import Format, environment, render
 
 if TYPE_CHECKING:
@@ -44,14 +46,15 @@ class Documents:
         self.study = study
         self.overrides = overrides or {}
         self.statistics = analysis.analyse(study)
+        self.sweeps = analyse_sweeps(study)
 
     @cached_property
     def tables(self) -> dict[str, list[Table]]:
-        return make_tables(self.study, self.statistics)
+        return make_tables(self.study, self.statistics) | sweep_tables(self.sweeps)
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return headlines(self.study, self.statistics)
+        return headlines(self.study, self.statistics, self.sweeps)
 
     @cached_property
     def details(self) -> dict[str, list[Finding]]:
@@ -59,7 +62,7 @@ class Documents:
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        return plan_figures(self.study, self.statistics)
+        return plan_figures(self.study, self.statistics, self.sweeps)
 
     @cached_property
     def pictures(self) -> dict[str, "Picture"]:
@@ -107,6 +110,7 @@ class Documents:
                 for place in study.grid
             ],
             "t_tests": t_tests(study) if "t-test" in study.course_tables else [],
+            "sweeps": [result.summary() for result in self.sweeps],
         }
 
     def empty_analysis(self) -> str:
@@ -167,6 +171,7 @@ class Documents:
             families=list(families.values()),
             statistics=self.statistics,
             findings=self.findings,
+            sweeps=self.sweeps,
             details=self.details,
             tables=self.tables,
             figures=self.figures,

@@ -7,6 +7,7 @@ PALETTE = (
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00",
     "#000000", "#56B4E9", "#882255", "#999933", "#332288",
 )  # fmt: skip
+BLANK = "#F4F4F4"  # a tile with nothing to say
 # Dashes and markers tell the curves apart in grey print, and where the palette starts again.
 DASHES = ((), (4.0, 1.5), (1.0, 1.3), (5.0, 1.3, 1.0, 1.3))
 MARKERS = ("o", "s", "^", "d", "v", "<", ">")
@@ -30,6 +31,12 @@ class Style(NamedTuple):
 def style(index: int) -> Style:
     """The look of a study's algorithm number `index`."""
     return Style(PALETTE[index % len(PALETTE)], DASHES[index % len(DASHES)], MARKERS[index % len(MARKERS)])
+
+
+def of_rank(rank: float, best: float, worst: float) -> str:
+    """Darker is better, and still light enough to carry black text."""
+    share = (worst - rank) / (worst - best) if worst > best else 0.5
+    return tint(PALETTE[0], 0.04 + 0.62 * share**1.5)
 
 
 def tint(colour: str, strength: float) -> str:

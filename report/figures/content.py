@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class Scale(NamedTuple):
 class Series(NamedTuple):
     name: str
     style: Style
+    number: int | None = None  # of the algorithm in the study; a reader of the HTML can hide it by this
 
 
 class Curve(NamedTuple):
@@ -68,6 +69,7 @@ class CurvePanel(NamedTuple):
     across: Scale
     up: Scale
     curves: Sequence[Curve]
+    floor: float | None = None  # lower values are drawn here
 
 
 class BoxPanel(NamedTuple):
@@ -81,6 +83,7 @@ class CurveGrid(NamedTuple):
     panels: Sequence[CurvePanel]
     key: Sequence[Series]
     x_name: str
+    steps: Sequence[str] = ()  # if given, x counts these from 0
 
 
 class BoxGrid(NamedTuple):
@@ -95,15 +98,40 @@ class RankDiagram(NamedTuple):
     bars: Sequence[tuple[int, int]]  # each joins two positions
 
 
+class Heading(NamedTuple):
+    name: str
+    number: int | None = None  # as in a series
+
+
+class Tile(NamedTuple):
+    text: str
+    colour: str
+    framed: bool = False
+
+
 class Matrix(NamedTuple):
-    names: Sequence[str]  # of the rows and of the columns
-    cells: Sequence[Sequence[tuple[str, str]]]  # text and colour
+    rows: Sequence[Heading]
+    columns: Sequence[Heading]
+    tiles: Sequence[Sequence[Tile]]
+    row_title: str = ""
+    column_title: str = ""
+    tallest_row: float = 17.0
+
+
+class Profile(NamedTuple):
+    """The mean rank of each value of one parameter."""
+
+    parameter: str
+    steps: Sequence[str]
+    ranks: Sequence[float]
+    standings: Sequence[Literal["best", "close", "worse"]]
+    joined: bool  # the values are numbers, so there is something between them
 
 
 class Figure(NamedTuple):
     name: str
     caption: str
-    content: CurveGrid | BoxGrid | RankDiagram | Matrix
+    content: CurveGrid | BoxGrid | RankDiagram | Matrix | Profile
 
 
 def row_pitch(rows: int) -> float:

@@ -23,7 +23,7 @@ from report.figures.content import (
 )
 from report.model import Curves, Experiment, Floats, InstanceKey
 from report.numbers import plural
-from report.stats.rules import TIE, quantiles
+from report.stats.rules import quantiles
 
 TARGETS = np.logspace(-8, 2, 51)  # errors, five a decade
 QUARTILES = (0.25, 0.5, 0.75)
@@ -31,7 +31,10 @@ QUARTILES = (0.25, 0.5, 0.75)
 
 def series_of(study: Experiment) -> dict[str, Series]:
     """How each algorithm is named and drawn, by label."""
-    return {label: Series(label, colours.style(index)) for index, label in enumerate(study.algorithm)}
+    return {
+        label: Series(study.name(label), colours.style(number), number)
+        for number, label in enumerate(study.algorithm)
+    }
 
 
 def convergence_figures(study: Experiment) -> Iterator[Figure]:
@@ -43,6 +46,18 @@ def convergence_figures(study: Experiment) -> Iterator[Figure]:
             "shaded. A marker ends each curve where the algorithm stopped.",
             [_convergence(study, instance, series) for instance in instances],
             series.values(),
+        )
+
+
+def glimpse_figures(study: Experiment, name: str) -> Iterator[Figure]:
+    """One row of convergence curves, from the largest dimension."""
+    known, series = [each for each in study.grid if _histories(study, each)], series_of(study)
+    if shown := [each for each in known if each.dimension == known[-1].dimension][:COLUMNS]:
+        caption = (
+            f"The median of the best value so far at D = {shown[0].dimension}, with the quartiles shaded."
+        )
+        yield curve_figure(
+            name, caption, [_convergence(study, each, series) for each in shown], series.values()
         )
 
 
@@ -86,11 +101,16 @@ def box_figures(study: Experiment) -> Iterator[Figure]:
 
 
 def curve_figure(
-    name: str, caption: str, shown: Sequence[CurvePanel], order: Collection[Series], x: str = "evaluations"
+    name: str,
+    caption: str,
+    shown: Sequence[CurvePanel],
+    order: Collection[Series],
+    x: str = "evaluations",
+    steps: Sequence[str] = (),
 ) -> Figure:
     present = {curve.series for panel in shown for curve in panel.curves}
     key = [series for series in order if series in present]
-    return Figure(name, caption, CurveGrid(shown, key, x))
+    return Figure(name, caption, CurveGrid(shown, key, x, steps))
 
 
 def pages(instances: Sequence[InstanceKey], most: int) -> Iterator[tuple[str, list[InstanceKey]]]:
@@ -134,14 +154,14 @@ def evaluation_axis(study: Experiment, ends: list[float]) -> Scale:
     return Scale(math.log10(starts[0]) if starts else 0.0, math.log10(max(*ends, 10)) + 0.08, log=True)
 
 
-def _plotted(study: Experiment, instance: InstanceKey, values: Floats) -> Floats:
-    """The error where the optimum is known, with all ties at the threshold; otherwise the value."""
+def plotted(study: Experiment, instance: InstanceKey, values: Floats) -> Floats:
+    """The error where the optimum is known, but no less than the tie rule's floor; otherwise the value."""
     optimum = study.optimum(instance)
-    return values if optimum is None else np.maximum(values - optimum, TIE)
+    return values if optimum is None else np.maximum(values - optimum, study.ties(instance).floor)
 
 
 def _heading(study: Experiment, instance: InstanceKey) -> tuple[str, str]:
-    return instance.problem, "value" if study.optimum(instance) is None else "error"
+    return study.problem_name(instance.problem), "value" if study.optimum(instance) is None else "error"
 
 
 def _curve(series: Series, across: Scale, x: Floats, y: Floats) -> Curve:
@@ -153,13 +173,19 @@ def _convergence(study: Experiment, instance: InstanceKey, series: dict[str, Ser
     histories, curves = _histories(study, instance), []
     across = evaluation_axis(study, [history.evaluations[-1] for history in histories.values()])
     for label, history in histories.items():
-        quartiles = _plotted(study, instance, quantiles(history.best, QUARTILES))
+        quartiles = plotted(study, instance, quantiles(history.best, QUARTILES))
         curves.append(_curve(series[label], across, history.evaluations, quartiles))
-    up = Scale.around(np.concatenate([curve.y.ravel() for curve in curves]), TIE)
-    return CurvePanel(*_heading(study, instance), across, up, curves)
+    return error_panel(study, instance, across, curves)
+
+
+def error_panel(study: Experiment, instance: InstanceKey, across: Scale, curves: list[Curve]) -> CurvePanel:
+    floor = None if study.optimum(instance) is None else study.ties(instance).floor
+    up = Scale.around(np.concatenate([curve.y.ravel() for curve in curves]), floor)
+    return CurvePanel(*_heading(study, instance), across, up, curves, floor)
 
 
 def _boxes(study: Experiment, instance: InstanceKey, rows: Collection[str]) -> BoxPanel:
-    runs = {label: _plotted(study, instance, cell.values) for label, cell in study.grid[instance].items()}
+    runs = {label: plotted(study, instance, cell.values) for label, cell in study.grid[instance].items()}
     boxes = [Box(runs[a], quantiles(runs[a], QUARTILES)) if len(runs.get(a, ())) else None for a in rows]
-    return BoxPanel(*_heading(study, instance), Scale.around(np.concatenate([*runs.values()]), TIE), boxes)
+    across = Scale.around(np.concatenate([*runs.values()]), study.ties(instance).floor)
+    return BoxPanel(*_heading(study, instance), across, boxes)

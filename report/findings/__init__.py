@@ -1,6 +1,6 @@
 """What the statistics say, in words: a few findings for the first page, and the rest for the comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from report.findings import sentences
@@ -10,17 +10,19 @@ from report.numbers import count, fixed, listing, plural
 from report.stats.analysis import Statistics
 from report.stats.comparison import Comparison, Pair
 from report.stats.rules import ALPHA
+from report.stats.sweeps import SweepResult
 
 _SHORT = 230  # characters: about two lines
 
 
-def headlines(study: Experiment, statistics: Statistics) -> list[Finding]:
+def headlines(study: Experiment, statistics: Statistics, sweeps: Sequence[SweepResult] = ()) -> list[Finding]:
     final = statistics.final
     return paragraphs(
         {
             "Scope": sentences.scope(study),
             "Ranking": islice(sentences.ranking(study, final.overall), 2),
             "Lab 4 against Lab 3": _against_lab3(study, final, brief=True),
+            "Sweep": [result.finding for result in sweeps[:3] if result.settings],
             "Cost": _cost(study, statistics),
             "Ties": _ties(study, statistics),
             "Limits": [*sentences.limits(study, final), *_flattered(study)],
@@ -112,3 +114,5 @@ def _flattered(study: Experiment) -> Iterator[str]:
             f"Only the best setting of a sweep, {names(study, chosen)}, is compared with the others. It was "
             "chosen on these same runs, which flatters it."
         )
+    elif any(len(sweep.settings) > 1 for sweep in study.sweeps):
+        yield "The best setting of a sweep was chosen on these same runs, which flatters it."

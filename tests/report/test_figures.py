@@ -4,6 +4,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
@@ -15,9 +16,13 @@ from made_up_studies import cell, ladder, study_of
 from pytest import approx
 
 from report.figures.colours import style
-from report.figures.content import Figure, Matrix, RankDiagram, Scale, Series
+from report.figures.content import Figure, Heading, Matrix, RankDiagram, Scale, Series, Tile
+from report.figures.diversity import diversity_figures
 from report.figures.drawing import panels, rendering
+from report.figures.ranks import overview_figures
 from report.figures.results import box_figures, convergence_figures
+from report.model import Diversity
+from report.stats.analysis import analyse
 
 AWKWARD = ["_first", r"$\frac{1$ & <b>", "a$b$ 1.23456", "Ωμέγα Їжак", "王"]
 
@@ -40,6 +45,29 @@ def test_a_box_by_hand():
     assert (median, beyond, set(axes.patches[0].xy[:, 0])) == ({3}, {20}, {-1, 2, 4})
 
 
+def test_the_overview_has_the_ranks_that_the_ranking_averages():
+    values = {"a": (1, 2, 2, 3), "b": (2, 1, 1, 3)}
+    cells = [cell(a, p, 2, [value]) for a in values for p, value in zip("pqrs", values[a], strict=True)]
+    study = study_of(cells, names={"b": "Bee"}, problem_names={"p": "Peak"})
+    (figure,) = overview_figures(study, analyse(study).final)
+    rows, columns, tiles = figure.content[:3]
+    assert [each.name for each in (*rows, *columns)] == ["Bee", "a", "Peak", "q", "r", "s"]
+    assert [[tile.text for tile in row] for row in tiles] == [["2", "1", "1", "1.5"], ["1", "2", "2", "1.5"]]
+
+
+def test_diversity_by_problem_and_pooled_by_dimension():
+    short = Diversity(np.array([0.0, 1]), np.array([[0.3, 0.2]]))
+    long = Diversity(np.array([0.0, 1, 2]), np.array([[0.3, 0.1, 0.0]]))
+    cells = [cell("a", p, d, [1], diversity=each) for d in (2, 5) for p, each in (("p", short), ("q", long))]
+    study = study_of([*cells, cell("unwatched", "p", 5, [1])])
+    by_problem, by_dimension = diversity_figures(study)
+    assert (by_problem.name, [series.name for series in by_problem.content.key]) == ("diversity-d5", ["a"])
+    assert by_problem.content.panels[1].curves[0].y[1] == approx([0.3, 0.1, 1e-8])
+    # The run that ended after one iteration still counts, with its last value.
+    assert by_dimension.content.panels[0].curves[0].y[1] == approx([0.3, 0.15, 0.1])
+    assert not [*diversity_figures(replace(study, cells=study.cells[-1:]))]
+
+
 @given(st.lists(st.floats(), min_size=1, max_size=4))
 @pytest.mark.filterwarnings("error")
 def test_any_values_lie_on_an_axis_with_distinct_ticks(values):
@@ -52,7 +80,7 @@ def test_any_values_lie_on_an_axis_with_distinct_ticks(values):
 @pytest.mark.filterwarnings("error")
 def test_names_stay_text(tmp_path):
     study = ladder(AWKWARD, problems=["$x^2$"])
-    matrix = Figure("matrix", "", Matrix(AWKWARD, [[("$x^2$", "red")] * 5] * 5))
+    matrix = Figure("matrix", "", Matrix(*[[*map(Heading, AWKWARD)]] * 2, [[Tile("$x^2$", "red")] * 5] * 5))
     for name, picture in rendering.render([*convergence_figures(study), *box_figures(study), matrix]).items():
         assert {*AWKWARD, "$x^2$"} <= set(texts(picture.svg))
         (tmp_path / f"{name}.pdf").write_bytes(picture.pdf)
@@ -75,7 +103,7 @@ def test_any_name_gives_a_well_formed_figure(name):
 def two():
     figures = [
         *convergence_figures(ladder(["a"], problems=["p"])),
-        Figure("m", "", Matrix("a", [[("1", "red")]])),
+        Figure("m", "", Matrix([Heading("a")], [Heading("b")], [[Tile("1", "red")]])),
     ]
     return figures, rendering.render(figures)
 
@@ -92,6 +120,7 @@ def test_a_script_without_a_main_guard_gets_the_same_bytes_from_a_helper(tmp_pat
     (tmp_path / "work/report.py").write_text("raise SystemExit", encoding="utf-8")
     script = """
 import os, pathlib, pickle
+from report.figures.diversity import diversity_figures
 from report.figures.drawing import rendering
 print("started")
 figures, expected = pickle.loads(pathlib.Path("../figures.pickle").read_bytes())

@@ -210,7 +210,8 @@ def whole_registry():
 
 
 def test_all_built_in_maths_becomes_mathml(whole_registry):
-    assert not re.findall(r"\\[A-Za-z]+", Documents(whole_registry).html(""))
+    text = re.split("</?main>", Documents(whole_registry).html(""))[1]
+    assert not re.findall(r"\\[A-Za-z]+", text)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -1,5 +1,7 @@
 """What all figures share: their look, their size in points, and text that stays text."""
 
+import io
+import math
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -7,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from fontTools import subset
 from matplotlib.figure import Figure as Sheet
 from matplotlib.ft2font import FT2Font
 
@@ -30,11 +33,30 @@ LOOK: dict[Any, Any] = {
     },
 }  # fmt: skip
 
+USUAL = frozenset(map(chr, range(32, 127))) | frozenset("×−–…★")  # all that most figures print
+
+_FONT = Path(matplotlib.get_data_path()) / "fonts/ttf/DejaVuSans.ttf"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def new_sheet(height: float) -> Sheet:
     return Sheet(figsize=(WIDTH / 72, height / 72), dpi=72)
+
+
+def tag(*numbers: int | None, faint: bool = False) -> str | None:
+    """An artist's id, which becomes its class in the SVG. Hiding an algorithm hides it, or makes it faint."""
+    names = [f"a{number}" for number in numbers if number is not None]
+    return " ".join(["class:", *names, *["faint"] * faint]) if names else None
+
+
+def step_labels(steps: Sequence[str], length: float) -> tuple[list[str], float]:
+    """Labels for evenly spaced ticks, and their height if they must stand on end (or else 0)."""
+    labels = [printable(name) for name in short_names(steps, 70)]
+    widest = max((text_width(label, 6.5) for label in labels), default=0.0)
+    if (widest + 3) * len(labels) <= length:
+        return labels, 0.0
+    every = math.ceil(7.5 * len(labels) / length)
+    return [label * (index % every == 0) for index, label in enumerate(labels)], widest
 
 
 def fitted(text: str, room: float, size: float = 7.0) -> str:
@@ -57,12 +79,25 @@ def printable(text: str) -> str:
 
 
 @cache
+def small_font() -> bytes:
+    """The font with the usual characters alone. Cutting the whole font down for each PDF takes seconds."""
+    options = subset.Options(layout_features=["kern"], glyph_names=True, notdef_outline=True)
+    options.drop_tables += ["FFTM", "MATH"]
+    cutter, output = subset.Subsetter(options), io.BytesIO()
+    cutter.populate(unicodes=map(ord, USUAL))
+    with subset.load_font(_FONT, options) as font:
+        cutter.subset(font)
+        font.save(output)
+    return output.getvalue()
+
+
+@cache
 def _advance(char: str) -> float:
     return _font().load_char(ord(char)).linearHoriAdvance / 65536 / 100
 
 
 @cache
 def _font() -> FT2Font:
-    font = FT2Font(str(Path(matplotlib.get_data_path()) / "fonts/ttf/DejaVuSans.ttf"))
+    font = FT2Font(str(_FONT))
     font.set_size(100, 72)
     return font

@@ -60,7 +60,7 @@ function findAlgorithms(table, headings) {
     }
   }
   // Only a row's first two cells say whose it is, and not if it is a problem's row that names its winner.
-  const about = squeezed(headings[0]?.cell.textContent ?? "");
+  const about = squeezed(headings.find(({ lowest }) => lowest)?.cell.textContent ?? "");
   for (const row of /^(No\.|Problem|Setting|Parameter)$/.test(about) ? [] : rows) {
     for (const box of [...row.cells].slice(0, 2).filter((cell) => cell.matches(".text")).map(boxOf)) {
       if (box) belongings.get(box).push(row);
