@@ -108,11 +108,13 @@ class Algorithm:
         """Every parameter's value, checked, with the defaults filled in."""
         if not isinstance(given, Mapping | None):
             raise InputError(f"options must be a dictionary of parameter names and values, not {given!r}.")
-        known = {naming.fold(each.name): each for each in self.parameters}
         options = {each.name: each.default for each in self.parameters}
         for name, value in (given or {}).items():
-            exact = next((each for each in self.parameters if each.name == name), None)
-            if (parameter := exact or known.get(naming.fold(str(name)))) is None:
+            exact = (each for each in self.parameters if each.name == name)
+            loose = (
+                each for each in self.parameters[::-1] if naming.fold(each.name) == naming.fold(str(name))
+            )
+            if (parameter := next(exact, None) or next(loose, None)) is None:
                 raise naming.unknown(f"{self.name} parameter", name, options)
             options[parameter.name] = parameter.checked(value, self.name)
         return options

@@ -10,7 +10,6 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import ArrayLike
 
 from lab.core.history import CHECKPOINTS
@@ -87,11 +86,13 @@ class Watching(State):
         else:
             rows, stride = self._watched_rows, self._watched_stride
             size = (rows - 1) * stride + self.dimension if rows else 0
-            points = as_strided(_read(self._watched_at, size), (rows, self.dimension), (8 * stride, 8)).copy()
+            points = np.ndarray(
+                (rows, self.dimension), float, _read(self._watched_at, size), 0, (8 * stride, 8)
+            )
             values = _read(self._watched_values, rows if self._watched_values else 0)
         if values.shape != (len(points),):
             values = np.full(len(points), np.nan)
-        return points, values
+        return np.ascontiguousarray(points), values
 
     def _named_points(self) -> Matrix:
         assert self._named is not None

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, get_args
 
 from problems import naming
@@ -44,10 +45,14 @@ class Parameter:
             return f"{noun} from {low} to {high}"
         return f"{noun} from {low} up" if self.low > -math.inf else noun
 
-    @property
+    @cached_property
     def choices(self) -> tuple[str, ...]:
         is_choice = isinstance(self.kind, type) and issubclass(self.kind, IntEnum)
         return tuple(map(spelling, self.kind)) if is_choice else ()
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return dict(zip(self.choices, map(int, self.kind), strict=True))
 
     def checked(self, value: Any, owner: str) -> Any:
         """The value in its plain form (a choice by its name). Text, as on a command line, is read."""
@@ -66,9 +71,11 @@ class Parameter:
         """A checked value as compiled code takes it."""
         if value is None and self.automatic:
             value = self.automatic(population, problem)
-        return int(list(self.kind)[self.choices.index(value)]) if self.choices else self.kind(value)
+        return self._numbers[value] if self.choices else self.kind(value)
 
     def _read(self, value: Any) -> Any:
+        if self.choices and isinstance(value, str) and value in self.choices:
+            return value
         if self.choices:
             return next((each for each in self.choices if naming.fold(each) == naming.fold(str(value))), None)
         if self.kind is bool:
