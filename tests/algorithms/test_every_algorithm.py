@@ -199,7 +199,7 @@ def test_discrete_results_lie_on_the_grid(name, problem_name):
     result = minimize(problem, algorithm=name, population=10, evaluations=2000, seed=0)
     on_grid = problem.steps > 0
     assert (result.x[on_grid] % problem.steps[on_grid] == 0).all()
-    assert problem(result.x) == result.fun >= problem.optimum - 1e-8
+    assert problem(result.x) == result.fun >= problem.optimum * (1 - 1e-12)
     assert result.feasible
 
 

@@ -187,14 +187,15 @@ def test_cauchy_scouts(distribution, offset):
 @pytest.mark.parametrize(
     ("name", "choices", "expected"),
     [
-        ("acs", [0, 0.9], [3, 4.5]),  # A = (1, 2) hunts B = (5, 7)
-        ("acs1", [0.9, 0], [3, 4.5]),  # B hunts A
-        ("acs2", [0], [3, 4.5]),
-        ("acs3", [0], [3, 4.5]),
+        ("acs", [0, 0.9], [2, 3.25]),  # A = (1, 2) hunts B = (5, 7)
+        ("acs1", [0.9, 0], [4, 5.75]),  # B hunts A
+        ("acs2", [0], [2, 3.25]),
+        ("acs3", [0], [2, 3.25]),
     ],
 )
 def test_acs_moves_each_predator_towards_its_prey(name, choices, expected):
-    rest = [0, 0, 0, 0.5, 0.5, 0.25, 0.9, 0, 0]  # no shuffle; R = 4 · 0.5 · (0.5 − 0.25); the usual mask
+    # No shuffle, R = 4 · 0.5 · (0.5 − 0.375), and the usual mask. An R of ½ would not tell who hunts whom.
+    rest = [0, 0, 0, 0.5, 0.5, 0.375, 0.9, 0, 0]
     assert_points(visited(name, [1, 2, 5, 7], population=2, uniform=choices + rest, chances=[0]), expected)
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import problems
-from lab import BudgetSpent, minimize
+from lab import minimize
 from lab.algorithms.rco import solve
 from lab.core.population import admit, drop_worst, sort_by_cost
 from lab.files.text import decode, from_spreadsheet_safe, spreadsheet_safe
@@ -52,19 +52,21 @@ def test_every_rule_copes_with_nan_and_infinity(rule):
 
 
 def test_a_plain_search_cannot_swallow_the_end_of_its_budget():
+    swallowed = []
+
     def stubborn(task, tries=10):
         for _ in range(tries):
             try:
                 task.evaluate(task.random_points(3))
-            except Exception:
-                continue
+            except Exception as error:
+                swallowed.append(error)
 
     assert minimize(problems.get("sphere", 2), algorithm=stubborn, evaluations=7).nfev == 7
     assert (
         minimize(problems.get("sphere", 2), algorithm=stubborn, evaluations=7, options={"tries": "2"}).nfev
         == 6
     )
-    assert not issubclass(BudgetSpent, Exception)
+    assert not swallowed
 
 
 def test_a_plain_search_cannot_change_the_box_or_the_count():

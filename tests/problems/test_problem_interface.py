@@ -99,8 +99,8 @@ def test_a_shift_is_seeded_and_leaves_problems_alone_that_it_would_spoil():
     assert first.minimiser.tolist() == again.minimiser.tolist() != other.minimiser.tolist()
     assert first.shifted
     assert first(first.minimiser) == 0 < first(np.ones(10))
-    assert not any(
-        problems.get(name, 10, shift=1).shifted for name in ("schwefel", "rana", "egg_holder", "michalewicz")
+    assert not any(  # at D = 2 their minima are known, so that alone does not keep them in place
+        problems.get(name, 2, shift=1).shifted for name in ("schwefel", "rana", "egg_holder", "michalewicz")
     )
 
 

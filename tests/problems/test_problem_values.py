@@ -48,14 +48,15 @@ def test_the_minimiser_gives_the_minimum_and_nothing_is_lower(name, shift):
     assert known
     for problem in known:
         assert ((problem.lower <= problem.minimiser) & (problem.minimiser <= problem.upper)).all()
-        assert problem(problem.minimiser) == pytest.approx(problem.optimum, rel=1e-11, abs=1e-11)
+        scale = min(abs(problem.optimum) * 1e4, 1) or 1  # the gear train's whole minimum is below 1e-11
+        assert problem(problem.minimiser) == pytest.approx(problem.optimum, rel=1e-11, abs=1e-11 * scale)
         assert problem.lower_bound <= problem.optimum
         points = samples(problem, 500)
         if problem.steps is not None:
             points = np.where(
                 problem.steps > 0, np.round(points / np.maximum(problem.steps, 1e-9)) * problem.steps, points
             )
-        assert problem(points).min() >= problem.optimum - 1e-8
+        assert problem(points).min() >= problem.optimum - 1e-8 * scale
 
 
 @pytest.mark.parametrize(
