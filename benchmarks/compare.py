@@ -146,7 +146,9 @@ def python_objective() -> str:
         for x in points:
             objective(x)
 
-    names = [name for name, each in algorithms.REGISTRY.items() if name == each.family and name != "rco"]
+    names = [
+        name for name, each in algorithms.REGISTRY.items() if name == each.family and not each.own_population
+    ]
     bare, *times = quickest(
         bare_loop, *(partial(ours, name, objective, box, evaluations=calls) for name in names), rounds=60
     )
