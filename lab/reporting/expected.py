@@ -66,12 +66,6 @@ def expected_texts(results: Results) -> dict[str, str]:
     return texts
 
 
-def render_tables(results: Results) -> dict[str, str]:
-    return {
-        Path(name).name: text for name, text in expected_texts(results).items() if name.startswith("tables/")
-    }
-
-
 def _with_free_parts(page: str, found: str, own_text: str) -> str:
     """Each free part of `page` gives way to the one of its kind that has the same place in `found`."""
     pattern = re.compile("|".join(f"({part})" for part in (own_text, *_FREE)), re.S)

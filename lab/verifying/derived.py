@@ -1,14 +1,11 @@
-"""Check that summary.csv and the report's tables follow from the runs. TeX is read, never compiled."""
+"""Check that summary.csv and the report follow from the runs."""
 
 import math
-import re
 from collections import Counter
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 
-from lab.files.text import text_of
-from lab.reporting.expected import render_tables
+from lab.reporting.expected import expected_texts
 from lab.results.records import Run, Summary
 from lab.results.summary import summarise
 from lab.results.tables import SUMMARY
@@ -16,14 +13,15 @@ from lab.study.study import CellKey
 from lab.verifying.findings import Check, Verification
 from lab.verifying.rounding import explain, same
 from lab.verifying.rows import Stored
+from lab.verifying.texts.documents import differences, tables_in
+from lab.verifying.texts.pdfs import check_pdf, handed_in_pdfs
 from problems.errors import InputError
 
-_LARGEST_TABLE = 2**27
-_FIGURE = re.compile(r"\d+\.\d+")
+_ROUNDED_IMPORTS = "A spreadsheet has rounded the imported runs, which may be why."
 _THREE_DIGITS = 1e-2  # the most that a mean can move when a spreadsheet rounds its terms
 
 
-def check_derived(stored: Stored, found: Verification) -> None:
+def check_derived(stored: Stored, root: Path, found: Verification) -> None:
     results = stored.results
     try:
         claimed = results.stored_summaries()
@@ -34,7 +32,7 @@ def check_derived(stored: Stored, found: Verification) -> None:
     if claimed is not None:
         _check_summary(stored, claimed, versions, found)
     if results.rows or results.imports:
-        _check_tables(stored, versions, found)
+        _check_report(stored, versions, root, found)
 
 
 def _versions(stored: Stored, claimed: list[Summary]) -> list[list[Run]]:
@@ -113,74 +111,32 @@ def _may_be_rounded(stored: Stored) -> bool:
     return stored.rounded or bool(stored.results.resaved and not stored.rows)
 
 
-def _check_tables(stored: Stored, versions: list[list[Run]], found: Verification) -> None:
+def _check_report(stored: Stored, versions: list[list[Run]], root: Path, found: Verification) -> None:
     results = stored.results
-    folder = results.folder / "report" / "tables"
-    if not folder.is_dir():
+    report = results.folder / "report"
+    if not (report / "tables").is_dir():
         found.leave(Check.TABLES, "There is no report, so there are no tables to compare.")
         return
-    trials = []
-    for rows in versions:
-        try:
-            tables = {
-                Path(name).stem: text for name, text in render_tables(replace(results, rows=rows)).items()
-            }
-        except Exception as error:
-            found.leave(Check.TABLES, f"The tables could not be made again from these runs: {error}")
-            return
-        trials.append([fault for name, text in tables.items() if (fault := _table_fault(folder, name, text))])
-        if not trials[-1]:
-            break
-    found.counts.tables = len(tables)
-    faults = min(trials, key=len)
-    if faults and _may_be_rounded(stored) and found.counts.imported:
-        found.leave(
-            Check.TABLES, f"{faults[0]} A spreadsheet has rounded the imported runs, which may be why."
-        )
+    try:
+        expected = [expected_texts(replace(results, rows=rows)) for rows in versions]
+    except Exception as error:
+        found.leave(Check.TABLES, f"The tables could not be made again from these runs: {error}")
         return
-    for fault in faults:
-        found.fail(Check.TABLES, fault)
-    if faults:
+    found.counts.tables = len(tables_in(expected[0]))
+    trials = [differences(report, texts, exact=not stored.rounded) for texts in expected]
+    faults = min(trials, key=lambda trial: [sum(each.check is Check.TABLES for each in trial), len(trial)])
+    for each in faults:
+        if not each.fails:
+            found.leave(each.check, each.message)
+        elif _may_be_rounded(stored) and found.counts.imported:
+            found.leave(each.check, f"{each.message} {_ROUNDED_IMPORTS}")
+            break
+        else:
+            found.fail(each.check, each.message)
+    if any(finding.check in (Check.TABLES, Check.TEXT) for finding in found.failed):
         found.notes.append(
-            "A table differs if it was edited, or if the results changed after the report was made."
+            "A report differs if it was edited, or if the results changed after the report was made."
         )
-    if others := sorted({path.stem for path in folder.glob("*.tex")} - tables.keys()):
-        found.leave(Check.SCOPE, f"These tables are not heurlab's: {', '.join(others)}.")
-    if not faults and (unused := _left_out(folder.parent, tables)):
-        found.leave(Check.TABLES, f"report.tex does not show these tables as they are: {', '.join(unused)}.")
-
-
-def _left_out(report: Path, tables: dict[str, str]) -> list[str]:
-    """True tables prove nothing if the report has others in their place."""
-    source = "\n".join(line for _, line in _content(text_of(report / "report.tex", _LARGEST_TABLE)))
-    folders = {name: folder for folder, name in re.findall(r"\\input\{([\w-]+)/([\w-]+)(?:\.tex)?\}", source)}
-
-    def is_shown(name: str) -> bool:
-        if folders.get(name) != "restyled-tables":
-            return folders.get(name) == "tables"
-        # Another template may lay a table out as it likes, as long as the figures are all there, in order.
-        figures = iter(_FIGURE.findall(text_of(report / "restyled-tables" / f"{name}.tex", _LARGEST_TABLE)))
-        rows = [line for _, line in _content(tables[name]) if "&" in line]
-        return all(figure in figures for figure in _FIGURE.findall(" ".join(rows)))
-
-    return [name for name in tables if not is_shown(name)]
-
-
-def _table_fault(folder: Path, name: str, expected: str) -> str | None:
-    shown = f"report/tables/{name}.tex"
-    text = text_of(folder / f"{name}.tex", _LARGEST_TABLE)
-    if not text:
-        return f"{shown} is missing or unreadable."
-    for (number, line), (_, wanted) in zip_longest(_content(text), _content(expected), fillvalue=(0, "")):
-        if line != wanted:
-            cells = zip_longest(line.split("&"), wanted.split("&"), fillvalue="")
-            said, true = next(((said, true) for said, true in cells if said != true), (line, wanted))
-            place = f"line {number}, has `{said.strip()[:80]}`" if number else "ends"
-            return f"{shown}, {place} where the runs give `{true.strip()[:80]}`."
-    return None
-
-
-def _content(text: str) -> list[tuple[int, str]]:
-    """The numbered lines, without comments and spare spaces."""
-    lines = (re.sub(r"(\\.)|%.*", lambda match: match[1] or "", line) for line in text.split("\n"))
-    return [(number, " ".join(line.split())) for number, line in enumerate(lines, 1) if line.strip()]
+    excuse = _ROUNDED_IMPORTS if _may_be_rounded(stored) and found.counts.imported else None
+    for path in handed_in_pdfs(root, results.folder):
+        check_pdf(path, path.relative_to(root).as_posix(), expected, excuse, found)

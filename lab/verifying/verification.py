@@ -102,7 +102,7 @@ def verify_folder(
     replay_built_in(stored, built_in, settings, found, progress)
     check_own_code(stored, own, Replayer(results.study, root, folder, settings, guard), first, found)
     found.runs = [(key, stored.standing(key)) for key in stored.rows]
-    check_derived(stored, found)
+    check_derived(stored, root, found)
     _list_imports(results, found)
     if found.failed:
         _explain_versions(results, root, found)

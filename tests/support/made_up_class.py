@@ -8,7 +8,9 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from lab.cli.main import cli
-from lab.reporting.expected import render_tables
+from lab.reporting.expected import expected_texts
+from lab.results.folder import open_results
+from report.documents import EDITION
 
 STUDY = """
 algorithms = {algorithms}
@@ -63,11 +65,9 @@ def write_tables(results):
     """The part of a report that is verified, without the cost of figures and TeX."""
     shutil.rmtree(results / "report/tables", ignore_errors=True)
     (results / "report/tables").mkdir(parents=True)
-    tables = render_tables(results)
-    for name, text in tables.items():
-        (results / "report/tables" / name).write_text(text, encoding="utf-8")
-    inputs = "".join(f"\\input{{tables/{name}}}\n" for name in tables)
-    (results / "report/report.tex").write_text(inputs, encoding="utf-8")
+    (results / "report/statistics.json").write_text(json.dumps({"edition": EDITION}), encoding="utf-8")
+    for name, text in expected_texts(open_results(results)).items():
+        (results / "report" / name).write_text(text, encoding="utf-8")
 
 
 def edit_csv(path: Path, change, encoding="utf-8", **dialect):
