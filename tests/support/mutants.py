@@ -21,40 +21,88 @@ _INDICES = {"i": ("j", "0"), "j": ("i", "0"), "k": ("0",), "worst": ("0",), "bes
 _START = "start"
 RULES = {
     "soma_arrays.py": {
-        "points = task.lower": _START, "times =": "path", "first": "leader", "for i": "leader", "continue": "leader",
-        "moving =": "prt", "path =": "move", "": "selection",
+        "points = task.lower": _START,
+        "times =": "path",
+        "first": "leader",
+        "for i": "leader",
+        "continue": "leader",
+        "moving =": "prt",
+        "path =": "move",
+        "": "selection",
     },
     "soma_loops.py": {
-        "herd = [[": _START, "best": "leader", "for i": "leader", "continue": "leader", "start = ": "move",
-        "vector =": "prt", "t = step": "path", "t <=": "path", "t +=": "path", "for j": "move prt",
-        "x[j]": "move", "": "selection",
+        "herd = [[": _START,
+        "best": "leader",
+        "for i": "leader",
+        "continue": "leader",
+        "start = ": "move",
+        "vector =": "prt",
+        "t = step": "path",
+        "t <=": "path",
+        "t +=": "path",
+        "for j": "move prt",
+        "x[j]": "move",
+        "": "selection",
     },
     "firefly_handout.py": {
-        "swarm = ": _START, "for ": "movers", "light[j]": "movers", "r = ": "attraction", "beta = ": "attraction",
-        "candidate = ": "attraction noise movers", "": "replacement",
+        "swarm = ": _START,
+        "for ": "movers",
+        "light[j]": "movers",
+        "r = ": "attraction",
+        "beta = ": "attraction",
+        "candidate = ": "attraction noise movers",
+        "": "replacement",
     },
     "firefly_loops.py": {
-        "flies = [[": _START, "for i": "movers", "for j": "movers", "light[j]": "movers", "square": "attraction",
-        "for k": "attraction noise", "x = list": "movers replacement", "x[k]": "attraction noise",
-        "alpha *=": "noise", "": "replacement",
+        "flies = [[": _START,
+        "for i": "movers",
+        "for j": "movers",
+        "light[j]": "movers",
+        "square": "attraction",
+        "for k": "attraction noise",
+        "x = list": "movers replacement",
+        "x[k]": "attraction noise",
+        "alpha *=": "noise",
+        "": "replacement",
     },
     "harmony_loops.py": {
-        "memory = [[": _START, "for j": "memory", "accept_rate": "random", "randrange": "memory",
-        "pitch_rate": "pitch", "bandwidth": "pitch", "min(max": "pitch", "rng.uniform": "random", "": "replacement",
+        "memory = [[": _START,
+        "for j": "memory",
+        "accept_rate": "random",
+        "randrange": "memory",
+        "pitch_rate": "pitch",
+        "bandwidth": "pitch",
+        "min(max": "pitch",
+        "rng.uniform": "random",
+        "": "replacement",
     },
     "harmony_arrays.py": {
-        "memory = task": _START, "rng.integers": "memory", "pitch_rate": "pitch", "accept_rate": "random",
+        "memory = task": _START,
+        "rng.integers": "memory",
+        "pitch_rate": "pitch",
+        "accept_rate": "random",
         "": "replacement",
     },
     "de_arrays.py": {
-        "x = task.lower": _START, "trials = x": "selection mutation", "for i": "mutation crossover",
-        "choice": "members", "mutant =": "mutation", "best =": "mutation", "taken": "crossover", "": "selection",
+        "x = task.lower": _START,
+        "trials = x": "selection mutation",
+        "for i": "mutation crossover",
+        "choice": "members",
+        "mutant =": "mutation",
+        "best =": "mutation",
+        "taken": "crossover",
+        "": "selection",
     },
     "pso_arrays.py": {
-        "x = task.lower": _START, "best = ": "swarm-best", "r1, r2": "random", "v = ": "velocity own-best swarm-best",
-        "x = x": "velocity", "most =": "velocity", "": "own-best swarm-best",
+        "x = task.lower": _START,
+        "best = ": "swarm-best",
+        "r1, r2": "random",
+        "v = ": "velocity own-best swarm-best",
+        "x = x": "velocity",
+        "most =": "velocity",
+        "": "own-best swarm-best",
     },
-}  # fmt: skip
+}
 
 
 class Mutant(NamedTuple):
@@ -108,11 +156,16 @@ def _edits(node):
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
         yield "sign", node.operand
     if isinstance(node, ast.Name | ast.Attribute) and (name := text.rpartition(".")[2]) in _NAMES:
-        yield "wrong random range" if "normal" in name else "comparison", _expression(text.removesuffix(name) + _NAMES[name])
+        yield (
+            "wrong random range" if "normal" in name else "comparison",
+            _expression(text.removesuffix(name) + _NAMES[name]),
+        )
     if isinstance(node, ast.Subscript):
         for index in _INDICES.get(ast.unparse(node.slice), ()):
             yield "index", ast.Subscript(node.value, _expression(index), node.ctx)
-    if isinstance(node, ast.AugAssign | ast.Assign) and not isinstance(getattr(node, "targets", [0])[0], ast.Name | ast.Tuple):
+    if isinstance(node, ast.AugAssign | ast.Assign) and not isinstance(
+        getattr(node, "targets", [0])[0], ast.Name | ast.Tuple
+    ):
         yield "missing update", ast.Pass()
     if isinstance(node, ast.Call):
         yield from _call_edits(node, ast.unparse(node.func), list(map(ast.unparse, node.args)), text)
@@ -152,7 +205,9 @@ def mutants(file):
     text = ast.unparse(ast.parse((FOLDER / file).read_text(encoding="utf-8")))
 
     def places(tree):
-        return [node for line in tree.body[-1].body if not isinstance(line, ast.Return) for node in ast.walk(line)]
+        return [
+            node for line in tree.body[-1].body if not isinstance(line, ast.Return) for node in ast.walk(line)
+        ]
 
     seen = {text}
     for place, node in enumerate(places(ast.parse(text))):
@@ -172,7 +227,11 @@ def behaviour(algorithm):
     for seed, box in enumerate([(-2.0, 3.0), (-30.0, 70.0)]):
         problem = Problem(lambda x: 9 + (x * x - 9 * np.cos(3 * x)).sum(axis=1), [box] * 6, vectorized=True)
         try:
-            points.append(record(algorithm, problem, {}, seed=seed, population=8, iterations=60, most=900).asked.tobytes())
+            points.append(
+                record(
+                    algorithm, problem, {}, seed=seed, population=8, iterations=60, most=900
+                ).asked.tobytes()
+            )
         except RunCrashed:
             return None
     return points

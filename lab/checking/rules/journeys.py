@@ -9,7 +9,7 @@ from lab.checking.rules.probing import Trace
 from problems.engine.memory import Indices, Vector
 
 _LONGEST_PATH = 12.0  # the handout's is 5 at most
-_MOST_STRAYS = 60
+_MOST_STRAYS = 20  # for which every earlier point is tried as the leader
 
 
 class Jump(NamedTuple):
@@ -52,10 +52,10 @@ class Itinerary:
         self._places = list(self._held)  # wherever someone has stood, or should have
         self._migration, self._outset = 0, list(self._held)
         self._travelled: set[int] = set()
+        self._kept = 0.0  # how many coordinates the last few journeys' first jumps left alone
         point = trace.size
-        while (
-            point < len(trace) and len(self.strays) < _MOST_STRAYS + point // 2 and len(self.journeys) < 500
-        ):
+        self._effort = 0.0  # points that follow no rule could keep us searching for minutes
+        while point < len(trace) and self._effort < 2_000 + 3 * len(trace):
             point += self._follow(point)
         self.followed = point - trace.size
 
@@ -79,6 +79,8 @@ class Itinerary:
             leaders = places
         same = (np.abs(trace.points[:point] - trace.points[point]) <= trace.tolerance) & ~trace.on_wall[point]
         shared = same.sum(axis=1) * (self.owner[:point] >= 0)
+        if not shared.max() and self._kept > 0.5 * same.shape[1]:
+            return self._stray(point, is_alien=True)
         most = shared[places].max()
         starts = [each for each in places if shared[each] >= most - (most > 1)]
         if shared.max():
@@ -92,14 +94,18 @@ class Itinerary:
             wider = self._longest(point, starts[:2], others) if shared.max() else None
             found = wider if wider and _evidence(wider[2]) >= 5 else found
         if found is None:
-            self.strays.append(point)
-            # Some put a whole point anywhere if it leaves the box; it is still a point of this journey.
-            if self.journeys and not shared.max():
-                self.owner[point] = self.journeys[-1].individual
-                self._tried[self.owner[point]].append(point)
-            return 1
+            return self._stray(point, is_alien=not shared.max())
         self._note(point, standing, *found)
+        self._kept = 0.8 * self._kept + 0.2 * shared.max()
         return len(found[2])
+
+    def _stray(self, point: int, *, is_alien: bool) -> int:
+        self.strays.append(point)
+        # Some put a whole point anywhere if it leaves the box; it is still a point of this journey.
+        if self.journeys and is_alien:
+            self.owner[point] = self.journeys[-1].individual
+            self._tried[self.owner[point]].append(point)
+        return 1
 
     def _begins_migration(self, point: int, individual: int | None) -> bool:
         trace = self.trace
@@ -158,6 +164,7 @@ class Itinerary:
             if trace.iterations[n] != trace.iterations[point]:
                 break
             fits, t, agreeing, excused = _fit(trace, n, start[alive], leader[alive], reached[alive])
+            self._effort += 1 + len(alive) / 50
             if steps:
                 # With a long enough t nearly anything leaves the box, even the next individual's jump.
                 kept, others = (

@@ -199,7 +199,9 @@ class Prober:
         """Every new point is worse than all the initial ones, so a greedy search keeps its population."""
         return self.rewarding(0.0, 0.0, initial)
 
-    def rewarding(self, good: float, middling: float = 0.0, initial: Vector | None = None) -> Script:
+    def rewarding(
+        self, good: float | Callable[[int], float], middling: float = 0.0, initial: Vector | None = None
+    ) -> Script:
         """These shares of the new points are about as good as the best, or just better than the first.
 
         A point with a coordinate on a wall is rewarded as any other: see `off_walls`.
@@ -213,10 +215,11 @@ class Prober:
             if number < len(start):
                 return float(start[number])
             kind, place = rng.random(2)
-            if kind < good:
+            chance = good(number) if callable(good) else good
+            if kind < chance:
                 level -= gap * min(1.0, level / 2e4)  # values stay positive
                 return level + band * (place - 0.15)
-            if kind < good + middling:
+            if kind < chance + middling:
                 return level + (self._floor + band - level) * place
             return start.max() + _GAP + 5_000 * place
 

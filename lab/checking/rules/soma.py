@@ -39,10 +39,10 @@ def read(prober: Prober, account: Account) -> None:
         itineraries.append(_probe(prober, best=None, luck=0.9))
     legs = [(each, journey) for each in itineraries for journey in each.journeys]
     _read_starts(legs, account)
+    _read_selection(legs, account)
     strategy = _read_leaders(prober, legs, account)
     read_path(itineraries, account)
     read_prt(itineraries, account, lambda: _probe(prober, best=None, length=6))
-    _read_selection(legs, account)
     if strategy:
         account.parameters = {"strategy": strategy, **account.parameters}
         account.reading.insert(0, STRATEGIES[strategy])
@@ -53,22 +53,26 @@ def read(prober: Prober, account: Account) -> None:
 def _probe(prober: Prober, best: int | None, length: int = 1, luck: float = 0.35) -> Itinerary:
     # Good points come in bursts, so that one journey has several and the next has none.
     initial = prober.ranking(best=best)
-    lucky, unlucky = prober.rewarding(0.25, 0.05, initial), prober.rewarding(0.0, 0.04, initial)
     bursts = prober.rng.random(997) < luck
-    script = prober.off_walls(lambda n, x: (lucky if bursts[n // 17 % 997] else unlucky)(n, x))
+    script = prober.off_walls(prober.rewarding(lambda n: 0.25 * bursts[n // 17 % 997], 0.1, initial))
     points = length * max(1_100, 85 * prober.size)
     return Itinerary(prober.run(script, points=points, iterations=length * _MIGRATIONS))
 
 
 def _read_move(itinerary: Itinerary, account: Account) -> bool:
     trace = itinerary.trace
-    jumps = [jump for journey in itinerary.journeys for jump in journey.jumps]
+    # The first migration decides: after it, a slip in who is kept can hide the starts and the leaders.
+    later = [journey.jumps[0].point for journey in itinerary.journeys if journey.migration]
+    count = max(min(later, default=len(trace)) - trace.size, 60)
+    count = min(count, itinerary.followed)
+    jumps = [jump for each in itinerary.journeys for jump in each.jumps if jump.point < trace.size + count]
     sure = [jump for jump in jumps if jump.agreeing > 1]
     # Three coordinates that agree by chance are far rarer than two.
     evidence = sum(jump.agreeing - 1 for jump in sure)
-    misfits = [point for point in itinerary.strays if itinerary.owner[point] < 0 or trace.leaves_box]
-    if evidence < max(4, 0.02 * itinerary.followed) or len(misfits) > 0.1 * itinerary.followed:
-        explain_strays(itinerary, account, partly=evidence >= max(20, 0.1 * itinerary.followed))
+    misfits = [point for point in _misfits(itinerary) if point < trace.size + count]
+    overall = sum(journey.evidence for journey in itinerary.journeys)
+    if (evidence < 0.1 * count and overall < max(8, 0.05 * itinerary.followed)) or len(misfits) > 0.1 * count:
+        explain_strays(itinerary, account, partly=evidence >= max(20, 0.3 * count))
         return False
     backwards = [jump for jump in sure if jump.t < 0]
     if len(backwards) > 0.5 * len(sure):
@@ -81,6 +85,10 @@ def _read_move(itinerary: Itinerary, account: Account) -> bool:
         )
     account.holds("move", "each jump lies on the line from its start to a leader, or stays put (equation 2).")
     return True
+
+
+def _misfits(itinerary: Itinerary) -> list[int]:
+    return [point for point in itinerary.strays if itinerary.owner[point] < 0 or itinerary.trace.leaves_box]
 
 
 def _example(trace: Trace, journey: Journey, point: int) -> str:
@@ -132,6 +140,12 @@ def _read_leaders(prober: Prober, legs: list[Leg], account: Account) -> str | No
     elif np.mean([journey.leader == journey.best_at_outset for _, journey in sure]) > 0.88:
         strategy = "all-to-one"
         account.holds("leader", "the best individual leads each migration, and stays put.")
+    elif account.failed("selection"):
+        # The population is not the one that we expect, so only the first migration can show the leader.
+        if not all(journey.leader == journey.best_at_outset for _, journey in sure if not journey.migration):
+            return None
+        strategy = "all-to-one"
+        account.holds("leader", "the best individual leads the first migration.")
     elif _blames_leader(prober, sure, account):
         return None
     else:
@@ -220,7 +234,7 @@ def _read_travellers(legs: list[Leg], account: Account) -> None:
 def _read_selection(legs: list[Leg], account: Account) -> None:
     """An individual's next turn begins at the best of its start and its jumps."""
     kinds: Counter[str] = Counter()
-    examples, turns = dict[str, str](), 0
+    examples, turns, itineraries = dict[str, str](), 0, {itinerary for itinerary, _ in legs}
     for itinerary, journey in legs:
         trace, held, start = itinerary.trace, journey.held, journey.start
         began = (
@@ -258,6 +272,15 @@ def _read_selection(legs: list[Leg], account: Account) -> None:
             slip = "soma.accepts-worse"
         message = f"{examples[slip]}. It moves to the best point of its path, if that is better (step 3)."
         account.fails("selection", slip, f"{message} {_SELECTION_HINTS[slip]}")
+    elif (lost := sum(len(_misfits(each)) for each in itineraries)) > 0.1 * sum(
+        each.followed for each in itineraries
+    ):
+        message = (
+            f"after the first migration, {lost} jumps fit none of the points that the individuals should hold"
+        )
+        account.fails(
+            "selection", "soma.wrong-position", f"{message}. {_SELECTION_HINTS['soma.wrong-position']}"
+        )
     elif turns < 4:
         account.untested("selection", "too few individuals made a second journey.")
     else:

@@ -38,6 +38,14 @@ def explain_strays(itinerary: Itinerary, account: Account, *, partly: bool) -> N
     seen = f"from {listed(start[row, j])} it went to {listed(new[row, j])}, "
     seen += f"with the leader at {listed(leader[j])}"
     with np.errstate(all="ignore"):
+        times = (new - start) / (leader - start)
+        if _agree(times, moved) and (t := np.quantile(times[moved & (start != leader)], 0.9)) > 10:
+            message = (
+                f"{seen}, and t goes on to {t:.3g}. The jumps are at t = Step, 2·Step, ... up to PathLength."
+            )
+            account.holds("move", "each jump lies on the line from its start to a leader (equation 2).")
+            account.fails("path", "soma.other-path-length", message)
+            return
         for way, hint in (
             (leader + start, "yours adds the two: is it leader + start?"),
             (leader + 0 * start, "yours does not subtract the start from the leader."),
@@ -53,7 +61,7 @@ def explain_strays(itinerary: Itinerary, account: Account, *, partly: bool) -> N
                 "move", "soma.wrong-formula", f"{seen}. {_EQUATION_2}; yours does not add the start."
             )
             return
-        towards = ((new - start) / (leader - start) > 0)[moved & (start != leader)]
+        towards = (times > 0)[moved & (start != leader)]
     if partly:
         point = itinerary.strays[len(itinerary.strays) // 2]
         message = f"some jumps follow equation 2, but {len(itinerary.strays)} of {itinerary.followed} do not"

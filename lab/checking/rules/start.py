@@ -13,7 +13,11 @@ _EQUATION = "Equation 1 is lower + rand·(upper − lower), with a new random nu
 
 def has_population(prober: Prober, account: Account) -> bool:
     trace = prober.survey
-    if len(trace.ids) >= prober.size and not trace.ids[: prober.size].any():
+    first = trace.recording.asked[: prober.size]
+    if len(first) == prober.size and np.mean((first < trace.box[0]) | (first > trace.box[1])) > 0.2:
+        read_start(prober, account, first)
+        account.doubt = "its first points are put back on the walls, where nothing more can be seen"
+    elif len(trace.ids) >= prober.size and not trace.ids[: prober.size].any():
         message = f"the first {prober.size} points are one and the same. {_EQUATION}"
         account.fails(
             "start", "start.identical", f"{message} Is one array shared, or the generator seeded again?"
@@ -36,7 +40,7 @@ def read_start(prober: Prober, account: Account, x: Matrix) -> None:
             "start.outside",
             f"in the box [{low:g}, {high:g}], a first point has the coordinate {stray:.5g}. {_EQUATION}",
         )
-    elif np.ptp(unit, axis=1).max() < 0.05:
+    elif np.ptp(unit, axis=1).max() < 0.05 * np.ptp(unit):
         message = f"all coordinates of a first point are alike: {listed(x[0, :3])}, ..."
         account.fails("start", "start.diagonal", f"{message} {_EQUATION}")
     elif len(x) > 3 and (fixed := np.flatnonzero(np.ptp(unit, axis=0) == 0)).size:
