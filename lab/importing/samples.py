@@ -184,6 +184,7 @@ class _Reader:
 
     def _name(self, column: Column, value: Field) -> str:
         name, kind = as_text(value), heading(column.title).role
+        name = name.removesuffix(".0") if is_number(value) else name  # as a spreadsheet may write it
         is_course_number = kind != "instance" and len(self._having("problem")) == 1
         if column.role == "problem" and is_course_number and whole_number(value) is not None:
             name = f"f{whole_number(value)}"

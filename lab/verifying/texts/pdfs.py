@@ -4,7 +4,6 @@ A student may write a document of their own around some of our tables, so only w
 """
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -68,13 +67,14 @@ def _compare(texts: Mapping[str, str], text: str) -> tuple[int, list[str]]:
         for sentence in altered(findings_in(texts), text)
     ]
     shown = 0
-    tables = {name: _rows(source) for name, source in tables_in(texts).items()}
-    homes = Counter(row for rows in tables.values() for row in set(rows))
-    for name, rows in tables.items():
+    tables = {name: (_rows(source), _captions(source)) for name, source in tables_in(texts).items()}
+    wording = {name: " ".join([*map(skeleton, rows), *captions]) for name, (rows, captions) in tables.items()}
+    for name, (rows, captions) in tables.items():
         absent = [row for row in rows if skeleton(row) not in text]
-        # A row that two tables have in common does not tell which of them is shown.
-        own = [row not in absent for row in rows if homes[row] == 1]
-        if sum(own) * 2 > len(own) or any(caption in text for caption in _captions(tables_in(texts)[name])):
+        # What another table has too does not tell whether this one is shown.
+        elsewhere = " ".join(each for other, each in wording.items() if other != name)
+        own = [row not in absent for row in rows if skeleton(row) not in elsewhere]
+        if sum(own) * 2 > len(own) or any(each in text and each not in elsewhere for each in captions):
             shown += len(rows) - len(absent)
             faults += [
                 f"does not have this row of the table {name} as the runs give it: {row}." for row in absent

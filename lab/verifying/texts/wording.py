@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 _COMMAND = re.compile(r"\\[a-zA-Z]+\*?|\\.")
 _ENOUGH = 24  # characters of a skeleton that only the same sentence shares
+_PAGE_BREAK = r"(?:\d{1,3}|\d{0,3}(?:tabe|gure)\d.{0,20000}?)"  # its number, a table or a figure
 _ALPHABETS = ("LATIN", "GREEK")  # others may be printed as their code points
 
 
@@ -46,10 +47,6 @@ def _places(wanted: str, text: str) -> Iterator[range]:
         yield range(start := text.index(wanted), start + len(wanted))
     for size in () if wanted in text else range(1, len(wanted)):
         head, tail = wanted[:size], wanted[size:]
-        if head in text and tail in text:
-            interrupted = (
-                rf"{re.escape(head)}(?:\d{{1,3}}|\d{{0,3}}(?:tabe|gure)\d.{{0,20000}}?){re.escape(tail)}"
-            )
-            if found := re.search(interrupted, text):
-                yield range(found.start(), found.start() + size)
-                yield range(found.end() - len(tail), found.end())
+        if tail in text and (found := re.search(re.escape(head) + _PAGE_BREAK + re.escape(tail), text)):
+            yield range(found.start(), found.start() + size)
+            yield range(found.end() - len(tail), found.end())
