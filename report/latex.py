@@ -106,7 +106,7 @@ def to_latex(content: object) -> str:
         case Lines(lines):
             return r"\begin{tabular}[b]{@{}r@{}}" + r"\\".join(map(escape, lines)) + r"\end{tabular}"
         case Stack(parts, text):
-            rows = r"\\".join(map(to_latex, parts))
+            rows = (r"\\" if text else r"\\\scriptsize{}").join(map(to_latex, parts))
             return rf"\begin{{tabular}}[t]{{@{{}}{'l' if text else 'r'}@{{}}}}{rows}\\[3pt]\end{{tabular}}"
         case tuple():
             return "".join(map(to_latex, content))

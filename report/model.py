@@ -35,8 +35,7 @@ class Reading:
     """What `heurlab check` found in an own algorithm."""
 
     verdict: str
-    words: str = ""  # which reading of the handout it follows
-    parameters: tuple[ParameterInfo, ...] = ()  # as estimated from its points
+    words: str = ""  # which reading of the handout it follows, and with which parameters
     faults: tuple[str, ...] = ()
 
 
@@ -177,6 +176,8 @@ class Experiment:
     sweeps: tuple[Sweep, ...] = ()
     paper: Paper = "a4"
     course_tables: frozenset[str] = frozenset()  # of "strategies", "dimensions" and "t-test"
+    lab3: str = "Lab 3"  # what the two sides are called
+    lab4: str = "Lab 4"
     tie_rule: Ties = field(default_factory=Ties)
 
     def name(self, label: str) -> str:
@@ -184,6 +185,9 @@ class Experiment:
 
     def names_of(self, labels: Iterable[str]) -> list[str]:
         return [self.name(label) for label in labels]
+
+    def side_name(self, label: str) -> str:
+        return self.lab3 if self.algorithm[label].side == "lab3" else self.lab4
 
     def problem_name(self, problem: str) -> str:
         return self.problem_names.get(problem, problem)

@@ -61,8 +61,10 @@ def command(study_file: Path | None, dry_run: bool, no_report: bool, **given: An
     del store  # the report reads the folder for itself
     try:
         if not no_report and has_results:
+            from lab.reporting.checker import update_readings
             from lab.reporting.writing import write_report
 
+            update_readings(folder, notice)
             written += write_report(folder, notice)
         elif (folder / "report").is_dir():
             notice(f"The report was not updated. `heurlab report {folder}` does that.")

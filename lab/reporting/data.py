@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -29,17 +30,31 @@ def to_experiment(results: Results, choices: Choices) -> model.Experiment:
     algorithms = describe_algorithms(results, plain.algorithms, choices.readings, bool(listings))
     problems = describe_problems(results, plain.problems)
     tables = set(study.report.tables)
+    algorithm_names = names.of_algorithms(study, [algorithm.label for algorithm in algorithms])
+    problem_names = names.of_problems(problems)
+    named = partial(names.in_skip_note, study=study, proper=algorithm_names | problem_names)
     whole = replace(
         plain,
         algorithms=algorithms,
         problems=problems,
-        notices=(*study.notices, *plain.notices),
-        names=names.of_algorithms(study, [algorithm.label for algorithm in algorithms]),
-        problem_names=names.of_problems(problems),
+        notices=(
+            *study.notices,
+            *(named(text) if text in study.skip_notes else text for text in plain.notices),
+        ),
+        gaps=tuple(
+            replace(gap, reason=named(gap.reason)) if gap.kind == "skipped" else gap for gap in plain.gaps
+        ),
+        names=algorithm_names,
+        problem_names=problem_names,
         references=cited_works(study, problems),
         paper=choices.paper or study.report.paper or "a4",
         course_tables=frozenset(COURSE_TABLES if "project3" in tables else tables),
     )
+    if tables and {(a.side, a.kin.partition("-")[0]) for a in algorithms} == {
+        ("lab3", "de"),
+        ("lab4", "pso"),
+    }:
+        whole = replace(whole, lab3="DE", lab4="PSO")  # Project 3 has no labs
     return _with_sweeps_apart(whole, study)
 
 

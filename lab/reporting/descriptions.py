@@ -14,7 +14,7 @@ from lab.reporting import names
 from lab.reporting.parameters import describe_parameters
 from lab.results.folder import Results
 from lab.running.ranking import units_of
-from lab.study.study import Study
+from lab.study.study import AlgorithmEntry, Study
 from problems import catalog
 from problems.errors import InputError
 from report.inline import Math
@@ -47,7 +47,7 @@ def describe_algorithms(
                 listed |= {(key[0], name) for name in files}
                 works[key] = OwnWork(stem, _sources(entry.code, sorted(files), results.folder))
             info = replace(
-                info, own=works[key], family=f"own {works[key].stem}", reading=readings.get(info.label)
+                info, own=works[key], family=f"own {works[key].stem}", reading=_reading(entry, readings)
             )
             info = replace(
                 info, title=title and f"{title}, own code", parameters=describe_parameters(entry, None, study)
@@ -116,6 +116,12 @@ def cited_works(study: Study, problems: Sequence[ProblemInfo]) -> tuple[tuple[st
         (f"{work.cited_as} {work.year}", f"{work.authors} ({work.year}). {work.title}. {work.source}.")
         for work in sorted(works)
     )
+
+
+def _reading(entry: AlgorithmEntry, readings: Mapping[str, Reading]) -> Reading | None:
+    """A name alone is no claim, so it only brings a reading that says something of the algorithm."""
+    reading = readings.get(entry.label)
+    return reading if reading and (entry.like or reading.words) else None
 
 
 def _stem(label: str, taken: list[str]) -> str:

@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING
 from lab import algorithms
 from lab.files.writing import strict_json, write_file
 from lab.reporting.choices import read_edited
-from lab.reporting.parameters import as_text
 from lab.results.folder import Results, open_results
 from lab.results.store import locked
 from lab.study.study import AlgorithmEntry
 from problems.errors import InputError
-from report.model import ParameterInfo, Reading
+from report.model import Reading
 
 if TYPE_CHECKING:
     from lab.checking.assessment import Assessment
@@ -41,14 +40,10 @@ class _Stored:
 
 
 def reading_of(assessment: "Assessment") -> Reading:
-    def rounded(value: object) -> object:
-        return float(f"{value:.3g}") if isinstance(value, float) else value
-
     faults = [rule.message.rstrip(".") for rule in assessment.rules if rule.status == "fail"]
     return Reading(
         _VERDICTS[assessment.outcome].format(algorithms.get(assessment.like).short_name),
         assessment.reading.rstrip("."),
-        tuple(ParameterInfo(name, as_text(rounded(value))) for name, value in assessment.parameters.items()),
         tuple(f"{text[:1].upper()}{text[1:]}." for text in faults),
     )
 

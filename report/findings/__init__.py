@@ -1,6 +1,7 @@
 """What the statistics say, in words: a few findings for the first page, and the rest for the comparison."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from report.findings import sentences
@@ -17,15 +18,18 @@ _SHORT = 230  # characters: about two lines
 
 def headlines(study: Experiment, statistics: Statistics, sweeps: Sequence[SweepResult] = ()) -> list[Finding]:
     final = statistics.final
+    lab3 = list(_against_lab3(study, final, brief=True))
+    # If the problems are too few, the comparison with Lab 3 has said so.
+    limits = sentences.limits(study, replace(final, too_few_problems=final.too_few_problems and not lab3))
     return paragraphs(
         {
             "Scope": sentences.scope(study),
             "Ranking": islice(sentences.ranking(study, final.overall), 2),
-            "Lab 4 against Lab 3": _against_lab3(study, final, brief=True),
+            f"{study.lab4} against {study.lab3}": lab3,
             "Sweep": [result.finding for result in sweeps[:3] if result.settings],
             "Cost": _cost(study, statistics),
             "Ties": _ties(study, statistics),
-            "Limits": [*sentences.limits(study, final), *_flattered(study)],
+            "Limits": [*limits, *_flattered(study)],
         }
     )
 
@@ -41,7 +45,7 @@ def details(study: Experiment, statistics: Statistics) -> dict[str, list[Finding
                     "Overall ranking": sentences.ranking(study, comparison.overall),
                     "By kind and dimension": sentences.subsets(study, comparison),
                     "Problem by problem": sentences.records(study, comparison),
-                    "Lab 4 against Lab 3": lab3,
+                    f"{study.lab4} against {study.lab3}": lab3,
                 }
             )
     return found
@@ -65,12 +69,12 @@ def _against_lab3(study: Experiment, comparison: Comparison, *, brief: bool = Fa
     if brief and tested and len(full) > _SHORT:
         better, worse = (sum(pair.better == getattr(pair, side) for pair in tested) for side in "ab")
         yield (
-            f"Of {plural(len(tested), 'pair')} that Wilcoxon's test compares across problems, Lab 4 is "
-            f"significantly better in {better} and significantly worse in {worse}."
+            f"Of {plural(len(tested), 'pair')} that Wilcoxon's test compares across problems, {study.lab4} "
+            f"is significantly better in {better} and significantly worse in {worse}."
         )
         beaten = {a: {pair.b for pair in tested if pair.better == a} for a in study.side("lab4")}
         if best := [label for label, own in beaten.items() if own >= set(study.side("lab3"))]:
-            yield f"{names(study, best)} {'beat' if best[1:] else 'beats'} every algorithm of Lab 3."
+            yield f"{names(study, best)} {'beat' if best[1:] else 'beats'} every algorithm of {study.lab3}."
     elif full:
         yield full
     if hopeless:

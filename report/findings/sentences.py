@@ -137,23 +137,23 @@ def against_lab3(study: Experiment, comparison: Comparison) -> Iterator[str]:
         if undecided:
             yield (
                 f"It finds no significant difference in the other {plural(undecided, 'pair')} of "
-                "Lab 4 and Lab 3."
+                f"{study.lab4} and {study.lab3}."
             )
     elif tested:
         baselines = names(study, list(dict.fromkeys(pair.b for pair in tested)))
         yield (
-            "Wilcoxon's test across problems finds no Lab 4 algorithm significantly different from "
+            f"Wilcoxon's test across problems finds no {study.lab4} algorithm significantly different from "
             f"{baselines}."
         )
     if untested := [pair for pair in shared if pair.p is None]:
         ahead, behind = sum(pair.ahead for pair in untested), sum(pair.behind for pair in untested)
         yield (
-            f"For {plural(len(untested), 'pair')} of Lab 4 and Lab 3 there is no test across problems, as it "
-            "needs runs of both on two problems or more."
+            f"For {plural(len(untested), 'pair')} of {study.lab4} and {study.lab3} there is no test across "
+            "problems, as it needs runs of both on two problems or more."
         )
         if ahead + behind:
             yield (
-                f"There, by rank alone, Lab 4 is ahead in {plural(ahead, 'comparison')} and behind "
+                f"There, by rank alone, {study.lab4} is ahead in {plural(ahead, 'comparison')} and behind "
                 f"in {behind}."
             )
 
@@ -166,7 +166,7 @@ def records_against_lab3(study: Experiment, comparison: Comparison) -> Iterator[
         if any(record):
             found.append(f"{study.name(label)} {'/'.join(map(str, record))}")
     if found:
-        yield f"On single instances, the wins/ties/losses against Lab 3 are {listing(found, 6)}."
+        yield f"On single instances, the wins/ties/losses against {study.lab3} are {listing(found, 6)}."
 
 
 def cost(study: Experiment, statistics: Statistics) -> Iterator[str]:

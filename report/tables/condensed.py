@@ -1,20 +1,23 @@
 """The tables of the main part: the ranking, and each dimension at a glance."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 from report.inline import Bold, Inline, Lines, Stack
 from report.model import CellResults, Experiment, InstanceKey
-from report.numbers import MISSING, count, fixed, number, plural
+from report.names import shortened
+from report.numbers import FROM_SCRIPTS, MISSING, count, fixed, number, plural
 from report.stats.analysis import Statistics
 from report.stats.means import lowest_means
-from report.tables.layout import Column, Group, Row, Table, headings
+from report.tables.layout import Column, Group, Row, Table, headings, width
 from report.tables.results import INFEASIBLE, key
-from report.tables.setup import SIDES
 from report.tables.tests import imported_note, signed_name
 
 _FIGURES = ("Mean", "SD", "ms")
 _MOST_SIDE_BY_SIDE = 3
+_MOST_WITH_POWERS = 8  # columns; more are written as 1.23e8, to fit the page
+_LONGEST_NAME, _LONGEST_WORD = 17.0, 8.0  # ems
 _MOST_RANKED = 12  # more would push the picture off the first page
 
 # For each problem, the cell under each heading.
@@ -35,7 +38,7 @@ def ranking_table(study: Experiment, statistics: Statistics) -> list[Table]:
         rows.append(
             [
                 signed_name(study, label),
-                SIDES[study.algorithm[label].side],
+                study.side_name(label),
                 _bold_if(mean == min(ranks.values()), fixed(mean)),
                 count(best),
                 "/".join(map(str, record)) if any(record) else MISSING,
@@ -102,7 +105,10 @@ def _table(study: Experiment, subject: str, names: list[str], grid: Grid, best: 
     note = key([cell for cell in cells if len(cell.values)]) or imported_note(
         study, [c.algorithm for c in cells]
     )
-    figures = {problem: [_figures(cell, cell in best) for cell in row] for problem, row in grid.items()}
+    figures = {
+        problem: [_figures(cell, cell in best, len(names) > _MOST_WITH_POWERS) for cell in row]
+        for problem, row in grid.items()
+    }
     if len(names) <= _MOST_SIDE_BY_SIDE:
         short = headings(names, 10.0)
         columns = [
@@ -112,27 +118,45 @@ def _table(study: Experiment, subject: str, names: list[str], grid: Grid, best: 
         table = Table(caption, [Column("Problem", True), *columns], [Group(rows)], note, dense=True)
         if table.layout.fits or len(names) == 1:
             return table
-    short = headings(names, 4.6)
-    problems = headings([*map(study.problem_name, figures)], 6.0)
+    short = _folded(names, 4.2)
+    problems = _folded([*map(study.problem_name, figures)], 6.0)
     rows = [
-        [_left(problems[study.problem_name(problem)]), Stack(_FIGURES), *map(Stack, row)]
+        [Stack(problems[study.problem_name(problem)].lines, text=True), Stack(_FIGURES), *map(Stack, row)]
         for problem, row in figures.items()
     ]
     columns = [Column("Problem", True), Column(""), *(Column(short[name]) for name in names)]
     return Table(caption, columns, [Group(rows)], note, dense=True)
 
 
-def _left(name: Lines) -> Stack:
-    return Stack(name.lines, text=True)
+def _folded(names: list[str], room: float) -> dict[str, Lines]:
+    """Like `headings`, but a word of usual length stays whole, and a slash may end a line."""
+    folded = {}
+    for name, short in shortened(names, _LONGEST_NAME, width).items():
+        lines: list[str] = []
+        for word in re.findall(r"[^-_/ ]*[-_/ ]|[^-_/ ]+", short):
+            for piece in [word] if width(word) < _LONGEST_WORD else word:
+                if (
+                    lines
+                    and width((lines[-1] + piece).rstrip()) <= room
+                    and not re.search(r"\d $", lines[-1])
+                ):
+                    lines[-1] += piece
+                else:
+                    lines.append(piece)
+        folded[name] = Lines(tuple(lines))
+    return folded
 
 
-def _figures(cell: CellResults | None, best: bool) -> tuple[Inline, ...]:
+def _figures(cell: CellResults | None, best: bool, compact: bool) -> tuple[Inline, ...]:
     if cell is None:
         return (MISSING,) * len(_FIGURES)
     summary = cell.summary
-    mean = _bold_if(best, number(summary.mean))
     time = None if summary.seconds is None else 1000 * summary.seconds
-    return (mean, INFEASIBLE) if cell.infeasible else mean, number(summary.std, 3), number(time, 3)
+    texts = [number(summary.mean), number(summary.std, 3), number(time, 3)]
+    if compact:
+        texts = [text.replace("×10", "e").translate(FROM_SCRIPTS).replace("-", "−") for text in texts]
+    mean = _bold_if(best, texts[0])
+    return (mean, INFEASIBLE) if cell.infeasible else mean, *texts[1:]
 
 
 def _bold_if(bold: bool, text: str) -> Inline:

@@ -9,7 +9,6 @@ from report.numbers import MISSING, count, fixed, listing, number, plural, trimm
 from report.stats.analysis import Statistics
 from report.tables.layout import Column, Group, Row, Table
 
-SIDES = {"lab3": "Lab 3", "lab4": "Lab 4"}
 _LONGEST_REASON = 300
 
 
@@ -71,7 +70,7 @@ def cost_table(study: Experiment, statistics: Statistics) -> Table:
         rows.append(
             [
                 study.name(label),
-                SIDES[study.algorithm[label].side],
+                study.side_name(label),
                 "imported"
                 if label in study.imported
                 else "own code"

@@ -44,7 +44,7 @@ def control_table(study: Experiment, ranking: Ranking, scope: str) -> Table | No
             verdict = Bold("better" if test.z > 0 else "worse") if test.significant else "not significant"
             figures = fixed(mean), fixed(test.z), p_value(test.p), p_value(test.p_holm)
             rows.append([signed_name(study, label), *figures, verdict])
-    role = "Lab 3 algorithm" if ranking.control in study.side("lab3") else "algorithm"
+    role = f"{study.lab3} algorithm" if ranking.control in study.side("lab3") else "algorithm"
     return Table(
         f"Holm's test{scope} against the control {study.name(ranking.control)}, the {role} with the best "
         f"mean rank ({fixed(ranking.mean_ranks[ranking.control])}).",
@@ -57,7 +57,7 @@ def control_table(study: Experiment, ranking: Ranking, scope: str) -> Table | No
 def lab3_table(study: Experiment, comparison: Comparison, scope: str) -> Table | None:
     pairs = comparison.both_ways()
     groups = [[pairs[a, b] for b in study.side("lab3") if (a, b) in pairs] for a in study.side("lab4")]
-    return _pair_table(study, f"Lab 4 against Lab 3{scope}.", ("Lab 4", "Lab 3"), groups)
+    return _pair_table(study, f"{study.lab4} against {study.lab3}{scope}.", (study.lab4, study.lab3), groups)
 
 
 def pairs_table(study: Experiment, comparison: Comparison, scope: str) -> Table | None:

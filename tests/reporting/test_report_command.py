@@ -87,7 +87,7 @@ def test_the_report_says_what_was_run_skipped_and_imported(folder):
     import_into(folder)
     page = report(folder)
     for part in (
-        "<h3>Harmony Search</h3>", "minimum of 100", "Skipped shekel at D = 11", "(shifted)",
+        "<h3>Harmony Search</h3>", "minimum of 100", "Foxholes at D = 11", "(shifted)",
         "old, mine†", "older‡", "lab3.csv", "Known only from imported results", "may come from unshifted",
     ):  # fmt: skip
         assert part in page

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import unicodedata
 import zipfile
 from dataclasses import replace
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ from made_up_studies import ladder
 from lab.reporting.folder import write
 from report import pdf
 from report.documents import Documents
+from report.edition1 import Edition1
 from report.errors import ReportError
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -173,3 +175,34 @@ def test_a_table_template_restyles_the_pdf_but_not_the_tables_that_are_verified(
 def test_a_broken_template_is_named_with_its_line(tmp_path, study, mistake):
     with pytest.raises(ReportError, match=r"findings\.j2, line 2"):
         written(study, tmp_path, pdf=False, overrides={"findings.j2": f"Fine.\n{mistake}"})
+
+
+@needs_poppler
+@pytest.mark.parametrize("engine", ["xelatex", "lualatex"])
+def test_no_character_vanishes_under_the_unicode_engines(tmp_path, study, engine):
+    shutil.which(engine) or pytest.skip(f"needs {engine}")
+    (tmp_path / "analysis.tex").write_text("\\subsection{On α}Here α, σ ≤ é ≈ $α ≤ 1$.", encoding="utf-8")
+    written(replace(study, author="β ≥ γ"), tmp_path, pdf=False)
+    output(
+        engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex", cwd=tmp_path
+    )
+    assert "Missing character" not in (tmp_path / "report.log").read_text(errors="replace")
+    text = "".join(output("pdftotext", tmp_path / "report.pdf", "-").split())
+    assert "β≥γ" in text
+    assert "OnαHereα,σ≤é≈α≤1." in unicodedata.normalize("NFC", text)
+
+
+RELEASED = {path.name: path.read_text(encoding="utf-8") for path in Edition1.TEMPLATES[0].iterdir()}
+
+
+@pytest.mark.parametrize("names", [*([name] for name in sorted(RELEASED)), sorted(RELEASED)], ids="+".join)
+def test_a_template_copied_from_the_first_release_loses_and_repeats_nothing(names):
+    documents = Documents(ladder(["a", "b", "c"]), {name: RELEASED[name] for name in names})
+    tex, page = documents.latex(""), documents.html("")
+    labels = re.findall(r"\\label\{(.*?)\}", tex + "".join(documents.table_files().values()))
+    shown = re.findall(r"\{(?:tables|figures)/(.*?)\.(?:tex|pdf)", tex)
+    unknown_then = ["ranking", "results-d10", "overview"] * (len(names) > 1)
+    assert sorted(shown + unknown_then) == sorted([*documents.tables, *documents.figures])
+    assert len(labels) == len(set(labels))
+    assert set(re.findall(r"\\ref\{(.*?)\}", tex)) <= set(labels)
+    assert ">?</a>" not in page
