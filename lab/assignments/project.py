@@ -14,6 +14,7 @@ SOURCE_SUFFIXES = frozenset(
         ".js", ".ts", ".swift", ".jl", ".r", ".rb", ".m", ".f90", ".hs", ".lua", ".sh",
     }
 )  # fmt: skip
+BUILD_FILES = frozenset({"makefile", "cmakelists.txt", "pom.xml", "build.gradle", "go.mod", "cargo.toml"})
 _NOT_SOURCES = {"__pycache__", "node_modules", "build", "dist", "target", "site-packages"}
 
 

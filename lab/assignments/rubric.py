@@ -1,8 +1,9 @@
 """The rubric: what is marked, for how many points, and what lateness costs."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -17,25 +18,25 @@ DEFAULT_RUBRIC = Path(__file__).with_name("rubric.toml")
 RESERVED = ("student", "name", "late_days", "comment")
 
 Check = Literal["executes", "results", "explanation", "analysis", "manual"]
-_NUMBER = BeforeValidator(lambda value: str(value) if isinstance(value, bool) else as_number(value) or value)
-Percent = Annotated[float, Field(ge=0, le=100), _NUMBER]
-Count = Annotated[int, Field(ge=0), _NUMBER]
+NUMBER = BeforeValidator(lambda value: str(value) if isinstance(value, bool) else as_number(value) or value)
+Percent = Annotated[float, Field(ge=0, le=100), NUMBER]
+Count = Annotated[int, Field(ge=0), NUMBER]
 
 
-class _Section(BaseModel):
+class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
 
 
-class Criterion(_Section):
+class Criterion(Section):
     title: str
-    points: Annotated[float, Field(gt=0, le=1e6), _NUMBER]
+    points: Annotated[float, Field(gt=0, le=1e6), NUMBER]
     check: Check
 
 
-class Late(_Section):
+class Late(Section):
     deadline: str | None = None
     timezone: str | None = None
-    grace_minutes: Annotated[float, Field(ge=0, le=1e6), _NUMBER] = 0
+    grace_minutes: Annotated[float, Field(ge=0, le=1e6), NUMBER] = 0
     penalties: tuple[Percent, ...] = (10, 20)
 
     def penalty(self, days: int) -> float:
@@ -43,7 +44,7 @@ class Late(_Section):
         return 0 if days == 0 else self.penalties[days - 1] if days <= len(self.penalties) else 100
 
 
-class Required(_Section):
+class Required(Section):
     population: Count = 50
     iterations: Count = 100
     runs: Count = 1
@@ -54,7 +55,7 @@ class Required(_Section):
     own_code: bool = False
 
 
-class Rubric(_Section):
+class Rubric(Section):
     title: Annotated[str, Field(min_length=1)] = "Lab 4"
     criteria: Annotated[dict[str, Criterion], Field(min_length=1)]
     late: Late = Late()
@@ -65,7 +66,20 @@ class Rubric(_Section):
         return sum(criterion.points for criterion in self.criteria.values())
 
 
+Kind = TypeVar("Kind", bound=Rubric)
+Tables = Mapping[str, type[BaseModel]]
+
+
 def read_rubric(path: Path = DEFAULT_RUBRIC) -> Rubric:
+    content = read_settings(path)
+    if "write" in content:
+        raise InputError(f"{path} is an assignment. Give it with --assignment.")
+    return validated(Rubric, content, path, {})
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The tables of a rubric or an assignment, with short forms spelt out and the default criteria."""
+
     def refuse(_: str) -> None:  # a title that is misread would not be found in Canvas
         raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.")
 
@@ -78,10 +92,16 @@ def read_rubric(path: Path = DEFAULT_RUBRIC) -> Rubric:
     if "criteria" not in content:
         content["criteria"] = read_toml(DEFAULT_RUBRIC, refuse)["criteria"]
     _complete_criteria(content["criteria"], path)
+    return content
+
+
+def validated(kind: type[Kind], content: dict[str, Any], path: Path, tables: Tables) -> Kind:
+    """`tables` are those that `kind` has beyond a rubric's."""
     try:
-        rubric = Rubric.model_validate(content)
+        rubric = kind.model_validate(content)
     except ValidationError as error:
-        raise InputError(f"{path}: {_explain(error)}") from None
+        known: Tables = {"criteria": Criterion, "late": Late, "required": Required, **tables}
+        raise InputError(f"{path}: {_explain(error, kind, known)}") from None
     if any(0 < penalty < 1 for penalty in rubric.late.penalties):
         raise InputError(f"{path}: late.penalties are per cent. Write 10 for a tenth, not 0.1.")
     return rubric
@@ -113,7 +133,7 @@ def _complete_criteria(criteria: object, path: Path) -> None:
         )
 
 
-def _explain(error: ValidationError) -> str:
+def _explain(error: ValidationError, kind: type[BaseModel], tables: Tables) -> str:
     faults = error.errors()
     fault = next((fault for fault in faults if fault["type"] == "extra_forbidden"), faults[0])
     key = ".".join(str(part) for part in fault["loc"])
@@ -121,7 +141,6 @@ def _explain(error: ValidationError) -> str:
         return f"{key} is missing."
     if fault["type"] != "extra_forbidden":
         return f"{key} is {fault['input']!r}. {fault['msg']}."
-    sections: dict[object, type[BaseModel]] = {"criteria": Criterion, "late": Late, "required": Required}
-    known = list(sections.get(fault["loc"][0], Rubric).model_fields)
+    known = list((tables.get(str(fault["loc"][0]), kind) if fault["loc"][1:] else kind).model_fields)
     guess = closest(str(fault["loc"][-1]), known)
     return f"unknown key {key!r}. " + (f"Did you mean '{guess}'?" if guess else f"Use: {', '.join(known)}.")

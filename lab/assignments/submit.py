@@ -9,7 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
+from lab.assignments.assignment import FILE, Assignment, read_assignment
+from lab.assignments.project import BUILD_FILES, SOURCE_SUFFIXES, analysis_prose, project_files
+from lab.assignments.self_check import check_archive, find_project
 from lab.files.writing import write_file
 from lab.own_code import sources
 from lab.reporting.choices import Choices, Notice
@@ -20,7 +22,6 @@ from lab.results.store import DATA_FILES, locked
 from problems.errors import InputError
 
 _NOTES = {".toml", ".md", ".rst", ".txt", ".tex", ".bib", ".j2", ".ipynb", ".css"}
-_BUILD_FILES = {"makefile", "pom.xml", "build.gradle", "go.mod"}
 _GENERAL_FOLDERS = {"Desktop", "Documents", "Downloads"}
 _TEX_LEFTOVERS = {".aux", ".log", ".out", ".toc", ".fls", ".fdb_latexmk", ".gz", ".zip"}
 _MOST_SOURCE_FILES = 2_000
@@ -50,18 +51,32 @@ def find_results(folder: Path) -> Path:
 def hand_in(
     folder: Path, out: Path, notice: Notice, name: str | None, author: str | None, included: Sequence[Path]
 ) -> HandIn:
-    """Write the report afresh, and then the two files."""
+    """Write the report afresh and then the two files, and check the archive as the grader will."""
     folder = find_results(folder)
     open_results(folder)  # before `locked`, which would create a misspelt folder
     with locked(folder):
         written = write_report(folder, notice, author=author)
         results = open_results(folder)
+        project = find_project((folder / results.study.file).parent if results.study.file else folder)
+        assignment = read_assignment(project / FILE) if project else None
         pdf = next((path for path in written if path.name == "report.pdf"), None)
-        name = name or Choices.load(folder).author or results.study.author
-        return _write(results, pdf, out, re.sub(r"[^\w-]+", "-", name).strip("-")[:80] or "lab4", included)
+        name = name or Choices.load(folder).author or results.study.author or results.study.student
+        stem = re.sub(r"[^\w-]+", "-", name or (assignment.title if assignment else "")).strip("-")[:80]
+        handed = _write(results, pdf, out, stem or "lab4", included, assignment)
+    if assignment:
+        notice(f"Checking {handed.archive} against {assignment.title}. This takes a little while.")
+        handed.warnings.extend(check_archive(assignment, handed.archive).warnings())
+    return handed
 
 
-def _write(results: Results, pdf: Path | None, out: Path, stem: str, included: Sequence[Path]) -> HandIn:
+def _write(
+    results: Results,
+    pdf: Path | None,
+    out: Path,
+    stem: str,
+    included: Sequence[Path],
+    assignment: Assignment | None,
+) -> HandIn:
     folder = results.folder.resolve()
     own = _own_files(results, included, out.resolve())
     packed = [*own, *_result_files(folder, with_pdf=pdf is not None)]
@@ -79,7 +94,7 @@ def _write(results: Results, pdf: Path | None, out: Path, stem: str, included: S
     write_file(archive, content.getvalue())
     if pdf:
         write_file(copy, pdf.read_bytes())
-    warnings = list(_warnings(results, own))
+    warnings = list(_warnings(results, own, assignment))
     if pdf is None:
         warnings.append(
             "There is no PDF. Install TeX and submit again, or compile "
@@ -113,7 +128,7 @@ def _own_files(results: Results, included: Sequence[Path], out: Path) -> list[Pa
         files.update(
             path
             for path in project_files(project, out)
-            if path.suffix.lower() in SOURCE_SUFFIXES | _NOTES or path.name.lower() in _BUILD_FILES
+            if path.suffix.lower() in SOURCE_SUFFIXES | _NOTES or path.name.lower() in BUILD_FILES
         )
     if len(files) > _MOST_SOURCE_FILES or sum(path.stat().st_size for path in files) > _MOST_SOURCE_BYTES:
         raise InputError(
@@ -137,18 +152,19 @@ def _result_files(folder: Path, *, with_pdf: bool) -> Iterator[Path]:
             yield path
 
 
-def _warnings(results: Results, own: list[Path]) -> Iterator[str]:
+def _warnings(results: Results, own: list[Path], assignment: Assignment | None) -> Iterator[str]:
     analysis = results.folder / "report" / "analysis.tex"
     if not analysis_prose(analysis):
         yield f"The analysis is empty. Write it in {analysis}, and submit again."
-    yield from results.study.notices
+    if assignment is None:  # an assignment has minimums of its own
+        yield from results.study.notices
     if not results.study.cells:
         yield "The folder holds imported results only: nothing was run."
     if results.missing:
         yield f"{len(results.missing):,} planned runs are missing. The same `heurlab run` command resumes."
     if results.failures:
         yield f"{len(results.failures):,} runs failed; failures.csv says why."
-    if "lab3" not in results.sides.values():
+    if "lab3" not in results.sides.values() and (assignment is None or assignment.to_compare):
         yield "There is no Lab 3 side to compare with. Add it with `heurlab import`, or run ga, de or pso."
     if not any(path.suffix.lower() in SOURCE_SUFFIXES for path in own):
         yield "The archive holds no source code. Add yours with --include PATH."

@@ -4,11 +4,12 @@ import contextlib
 import os
 import shlex
 import sys
-from typing import Any
+from pathlib import Path
+from typing import Any, NoReturn
 
 import click
 
-from lab.cli.common import Whole, comma_list, print_json
+from lab.cli.common import Whole, comma_list, notice, print_json
 from lab.core.limits import MAX_POPULATION
 from problems.errors import InputError
 
@@ -73,6 +74,8 @@ def command(
 ) -> None:
     """Test your own function or algorithm against ours. Exits with 1 if a check fails.
 
+    With no arguments, in a project that has an assignment, it tells you what the grader will find.
+
     \b
     heurlab check --problem griewank --function functions.py:griewank
     heurlab check --problem griewank --command ./griewank
@@ -80,6 +83,8 @@ def command(
     heurlab check --command ./search --like soma
     """
     subjects = [subject for subject in (function, algorithm, program) if subject is not None]
+    if not (subjects or problem or like or settings or dimensions):
+        _check_project(as_json)
     if len(subjects) != 1 or (function is not None and (like or not problem)):
         raise InputError(_USAGE)
     if not all(part.isdecimal() for part in comma_list(dimensions)):
@@ -103,8 +108,23 @@ def command(
     if as_json:
         print_json(verdict.as_json())
     else:
-        click.echo("\n".join(verdict.lines(lambda status: click.style(status.upper(), fg=_COLOURS[status]))))
+        click.echo("\n".join(verdict.lines(_paint)))
     click.get_current_context().exit(0 if verdict.passed else 1)
+
+
+def _check_project(as_json: bool) -> NoReturn:
+    from lab.assignments.self_check import check_project
+
+    outlook = check_project(Path(), notice)
+    if as_json:
+        print_json(outlook.as_json())
+    else:
+        click.echo("\n".join(outlook.lines(_paint)))
+    click.get_current_context().exit(0 if outlook.passed else 1)
+
+
+def _paint(status: str) -> str:
+    return click.style(status.upper(), fg=_COLOURS[status])
 
 
 def _words(program: str) -> list[str]:

@@ -1,25 +1,34 @@
-"""`heurlab new`: write a small working project."""
+"""`heurlab new`: start a project."""
 
 from pathlib import Path
 
 import click
 
 
-@click.command("new", short_help="Start a project for your own algorithm.")
+@click.command("new", short_help="Start a project for an assignment, or for your own algorithm.")
 @click.argument("folder", metavar="[DIR]", default="my-lab", type=click.Path(path_type=Path))
 @click.option(
-    "--language", default="python", show_default=True, metavar="[python|cpp|java]", help="Its language."
+    "--language",
+    metavar="[python|c|cpp|java]",
+    help="The language that you will write in.  [default: python, or the assignment's first]",
 )
-def command(folder: Path, language: str) -> None:
-    """Write a small working algorithm, a problem and a study file into DIR (by default my-lab).
+@click.option(
+    "--assignment",
+    metavar="NAME_OR_FILE",
+    help="Write a stub for each algorithm of this assignment: lab4, project3, or your instructor's file.",
+)
+@click.option("--student", metavar="ID", help="Your student id, which gives your study a seed of its own.")
+def command(folder: Path, language: str | None, assignment: str | None, student: str | None) -> None:
+    """Write a project into DIR (by default my-lab). No file is ever overwritten.
 
-    No file is ever overwritten.
+    With --assignment it has a stub for each algorithm that you must write, and the assignment's study.
+    Without, it has a small working algorithm, a problem and a study file.
     """
-    from lab.assignments.scaffold import CHECKS, find_language, write_project
+    from lab.assignments.scaffold import write_project
 
-    language = find_language(language)
-    for path in write_project(folder, language):
+    written, next_steps = write_project(folder, language, assignment, student)
+    for path in written:
         click.echo(f"Wrote {path}")
     click.echo("\nNext:")
-    for step in (f'cd "{folder}"', "heurlab run study.toml", *CHECKS[language]):
+    for step in (f'cd "{folder}"', *next_steps):
         click.echo(f"  {step}")

@@ -19,7 +19,11 @@ _MOST_LISTED = 12
     type=click.Path(path_type=Path),
     help="Where to write the two files.",
 )
-@click.option("--name", metavar="NAME", help="Of the two files.  [default: the author, or lab4]")
+@click.option(
+    "--name",
+    metavar="NAME",
+    help="The name of the two files.  [default: the author, or else your student id]",
+)
 @click.option("--author", metavar="NAME", help="Your name, for the report.")
 @click.option(
     "--include",
@@ -35,7 +39,8 @@ def command(
 ) -> None:
     """Write NAME.zip (sources, study and results) and NAME.pdf for the results folder DIR.
 
-    The report is written afresh first, so that it holds your latest analysis and imports.
+    The report is written afresh first, so that it holds your latest analysis and imports. In a project
+    with an assignment, the archive is then checked as the grader will check it.
     """
     from lab.assignments.submit import hand_in
 

@@ -7,43 +7,26 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from lab.assignments.rubric import DEFAULT_RUBRIC, Rubric, read_rubric
+from lab.assignments.rubric import DEFAULT_RUBRIC, Rubric
 from lab.files.archives import files_in, unpack
 from lab.files.writing import strict_json, write_file
-from lab.grading.canvas import Roster, read_roster, write_gradebook
-from lab.grading.examination import examine
+from lab.grading.canvas import Roster, write_gradebook
+from lab.grading.comparison import Beside, compare_with_ours
+from lab.grading.course import Course
+from lab.grading.examination import Examiner
 from lab.grading.feedback import feedback, overview
 from lab.grading.gradescope import write_results
-from lab.grading.lateness import Schedule, read_schedule
-from lab.grading.marks import Marks, extend_marks, read_marks
+from lab.grading.intake.marks import Marks, extend_marks, read_marks
+from lab.grading.intake.submissions import Submission, find_submissions, student_key
 from lab.grading.scoring import Grade, grade
+from lab.grading.seeds import foreign_seeds, shared_results
 from lab.grading.similarity import Fingerprint, Match, fingerprint, matches
-from lab.grading.submissions import Submission, find_submissions, student_key
 from lab.verifying.findings import printable
 from lab.verifying.settings import Settings
 from problems.errors import InputError
 
 STATE = ".heurlab"  # marks a grades folder as ours, and holds what a regrade reuses
-_OURS = ("submissions", "feedback", "gradescope", "overview.html", "grades.json", "canvas.csv")
-
-
-@dataclass(frozen=True)
-class Course:
-    """What the instructor gives, besides the submissions."""
-
-    rubric: Rubric
-    schedule: Schedule
-    roster: Roster | None
-    starter: Path | None
-    inputs: tuple[Path, ...]  # the instructor's own files, which may lie among the submissions
-
-    @classmethod
-    def read(
-        cls, file: Path, deadline: str | None, times: Path | None, roster: Path | None, starter: Path | None
-    ) -> "Course":
-        rubric, inputs = read_rubric(file), tuple(filter(None, (file, times, roster, starter)))
-        schedule = read_schedule(rubric.late, deadline, times)
-        return cls(rubric, schedule, read_roster(roster) if roster else None, starter, inputs)
+_OURS = ("submissions", "reports", "feedback", "gradescope", "overview.html", "grades.json", "canvas.csv")
 
 
 @dataclass
@@ -73,17 +56,13 @@ class Gradebook:
             cells = [cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=False)]
             yield "  ".join([name.ljust(widths[0]), *cells, flags]).rstrip()
         yield from ("", *map(printable, self.remarks))
-        if not ran_code and any((seen := g.examination.verification) and seen.code for g in self.grades):
+        if not ran_code and any(each.examination.has_code for each in self.grades):
             yield "Students' own code was not run. --run-code runs it, and scores it."
         complete = sum(each.total is not None for each in self.grades)
         yield f"{complete} of {len(self.grades)} totals are complete, and are in {out / 'canvas.csv'}."
         yield f"The evidence is in {out / 'overview.html'}, and the feedback in {out / 'feedback'}."
         if complete < len(self.grades):
             yield f"Enter what is missing (- and ?) in {out / 'marks.csv'}, and run this command again."
-
-
-def find_rubric(given: Path | None, out: Path) -> Path:
-    return given or (out / "rubric.toml" if (out / "rubric.toml").exists() else DEFAULT_RUBRIC)
 
 
 def grade_class(
@@ -94,36 +73,43 @@ def grade_class(
     announce: Callable[[str], None] = lambda text: None,
     fresh: bool = False,
 ) -> Gradebook:
-    rubric, marks_file = course.rubric, out / "marks.csv"
+    rubric, roster, marks_file = course.rubric, course.roster, out / "marks.csv"
+    cache = out / STATE / "cache"
     read_marks(marks_file, rubric)  # a slip in it is reported before the long work, not after
+    examiner = Examiner(settings, course.assignment, cache, out.resolve() / "reports")
     with tempfile.TemporaryDirectory(prefix="heurlab-") as name:
         scratch = Path(name)
         starter = _starter(course.starter, scratch / "starter")
         ignore = {path.resolve() for path in (out, *course.inputs)}
-        submissions, strays = find_submissions(source, scratch / "class", ignore)
+        ids = {row[1] for row in roster.students} if roster else set()
+        submissions, on_files = find_submissions(source, scratch / "class", ignore, ids)
         _claim(out, submissions)
         extend_marks(marks_file, rubric, submissions)
         if fresh:
-            for path in (out / STATE / "cache").glob("*.json"):
+            for path in cache.glob("*.json"):
                 path.unlink()
-        examinations = []
+        examined = []
         for number, submission in enumerate(submissions, 1):
             announce(f"[{number}/{len(submissions)}] {submission.slug}")
             root = out.resolve() / "submissions" / submission.slug
-            examinations.append(examine(submission, root, settings, out / STATE / "cache"))
+            examined.append((submission, examiner.examine(submission, root)))
     marks, remarks = read_marks(marks_file, rubric)
+    seed_of = foreign_seeds(examined, roster) if course.assignment else {}
     grades = []
-    for submission, found in zip(submissions, examinations, strict=True):
-        known = course.roster and course.roster.find(submission)
+    for submission, found in examined:
+        known = roster and roster.find(submission)
         late = course.schedule.lateness(submission, known[:4] if known else ())
-        grades.append(
-            grade(submission, found, rubric, late, marks.get(student_key(submission.student), Marks()))
-        )
+        entered = marks.get(student_key(submission.student), Marks())
+        grades.append(grade(submission, found, rubric, late, entered, seed_of.get(submission.student)))
     similar = matches({each.submission.student: each.examination.fingerprint for each in grades}, starter)
-    _flag_similar(grades, similar)
+    _flag_pairs(grades, similar, course)
     _flag_resubmitted(grades, marks, out / STATE / "marked.json")
-    book = Gradebook(rubric, grades, similar, remarks + _loose_ends(grades, course, marks, strays))
-    _write(book, out, course.roster)
+    remarks += on_files + course.loose_ends(grades, marks) + _on_lost_assignment(out, course)
+    book = Gradebook(rubric, grades, similar, remarks)
+    beside = (
+        compare_with_ours(grades, course.assignment, cache, settings.workers) if course.assignment else {}
+    )
+    _write(book, out, roster, beside)
     if DEFAULT_RUBRIC in course.inputs:
         (out / "rubric.toml").write_bytes(DEFAULT_RUBRIC.read_bytes())
     return book
@@ -152,13 +138,32 @@ def _starter(path: Path | None, scratch: Path) -> Fingerprint:
     return fingerprint(files_in(scratch), scratch.rglob("*.tex"))
 
 
-def _flag_similar(grades: list[Grade], similar: list[Match]) -> None:
+def _flag_pairs(grades: list[Grade], similar: list[Match], course: Course) -> None:
     by_student = {each.submission.student: each for each in grades}
-    for match in similar:
-        for student, other in (match.students, match.students[::-1]):
-            flags, kind = by_student[student].flags, f"same {match.kind}"
-            text = f"{match.share:.0%} in common with {by_student[other].submission.slug}."
-            flags[kind] = f"{flags.get(kind, '')} {text}".strip()
+    pairs = [(match.students, f"same {match.kind}", f"{match.share:.0%}") for match in similar]
+    examined = [(each.submission, each.examination) for each in grades]
+    for first, second, what in shared_results(
+        examined, course.assignment.sizes.seed if course.assignment else 0
+    ):
+        pairs.append(((first.student, second.student), "same results", f"It has {what}"))
+    for students, kind, what in pairs:
+        for student, other in (students, students[::-1]):
+            flags = by_student[student].flags
+            flags[kind] = (
+                f"{flags.get(kind, '')} {what} in common with {by_student[other].submission.slug}.".strip()
+            )
+
+
+def _on_lost_assignment(out: Path, course: Course) -> list[str]:
+    """Forgetting the option on a second run would change every score."""
+    mark = out / STATE / "by-assignment"
+    if course.assignment:
+        mark.touch()
+    elif mark.exists():
+        return [
+            "This folder was graded with --assignment before. Without it, nobody's algorithms are checked."
+        ]
+    return []
 
 
 def _flag_resubmitted(grades: list[Grade], marks: dict[str, Marks], record: Path) -> None:
@@ -179,46 +184,18 @@ def _flag_resubmitted(grades: list[Grade], marks: dict[str, Marks], record: Path
     write_file(record, strict_json(earlier, ascii_only=True))
 
 
-def _loose_ends(grades: list[Grade], course: Course, marks: dict[str, Marks], strays: list[str]) -> list[str]:
-    roster, schedule = course.roster, course.schedule
-    submissions = [each.submission for each in grades]
-    present = {student_key(submission.student) for submission in submissions}
-    lists = {
-        "Files that belong to no student": strays,
-        "Marks for students with no submission, kept but not exported": [
-            key for key, entries in marks.items() if entries.points and key not in present
-        ],
-        "Submission times that match no submission": sorted(set(schedule.times or ()) - schedule.used),
-    }
-    if roster:
-        found = {submission.slug: roster.find(submission) for submission in submissions}
-        lists["Not in the roster"] = [slug for slug, row in found.items() if row is None]
-        lists["In the roster, with no submission"] = [
-            row[0] for row in roster.students if row not in found.values()
-        ]
-        if roster.column(course.rubric.title) is None:
-            lists["The rubric's title is not one assignment of the roster"] = [course.rubric.title]
-    else:
-        lists["No Canvas id is known, so give --roster before importing canvas.csv"] = [
-            each.submission.slug
-            for each in grades
-            if each.total is not None
-            and not (each.submission.from_canvas and each.submission.student.isdecimal())
-        ]
-    on_files = schedule.remarks + (roster.remarks if roster else [])
-    return on_files + [f"{title}: {'; '.join(names)}." for title, names in lists.items() if names]
-
-
-def _write(book: Gradebook, out: Path, roster: Roster | None) -> None:
+def _write(book: Gradebook, out: Path, roster: Roster | None, beside: dict[tuple[str, str], Beside]) -> None:
     for folder, pattern in (("feedback", "*.txt"), ("gradescope", "*/results.json")):
         for stale in (out / folder).glob(pattern):
             stale.unlink()
     files = {
         "grades.json": strict_json(book.to_json(), indent=2, ascii_only=True),
-        "overview.html": overview(book.grades, book.rubric, book.remarks),
+        "overview.html": overview(book.grades, book.rubric, book.remarks, beside),
     } | {f"feedback/{each.submission.slug}.txt": feedback(each, book.rubric) for each in book.grades}
     for name, text in files.items():
         write_file(out / name, text)
     for each in book.grades:
         write_results(out / "gradescope" / each.submission.slug / "results.json", each, book.rubric)
-    write_gradebook(out / "canvas.csv", book.grades, book.rubric, roster)
+    write_gradebook(
+        out / "canvas.csv", [(each.submission, each.total) for each in book.grades], book.rubric, roster
+    )

@@ -1,26 +1,22 @@
 """What an instructor reads to mark the explanation and the analysis. Nothing here runs or compiles."""
 
 import re
+import zipfile
+import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 import lab
+from lab.assignments.originality import is_header, split_comments
 from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose, project_files
 from lab.files.archives import files_in
 from lab.files.text import LARGEST_TEXT, text_of
+from lab.files.writing import write_file
 
 _DOCUMENT_SUFFIXES = frozenset({".md", ".rst", ".txt", ".docx", ".odt"})
 _MOST_SOURCE_BYTES = 2**23
-
-_STRING = r""""(?:\\.|[^"\\\n]){0,500}"|'(?:\\.|[^'\\\n]){0,500}'"""
-_COMMENTS = {
-    (".py", ".jl", ".r", ".rb", ".sh"): r'''#[^\n]*|"""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)''',
-    (".m",): r"%[^\n]*",
-    (".f90",): r"![^\n]*",
-    (".hs", ".lua"): r"--[^\n]*",
-}
-_C_COMMENT = r"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)"
 
 
 @dataclass(frozen=True)
@@ -60,20 +56,6 @@ class Evidence:
         )
 
 
-def split_comments(text: str, suffix: str) -> tuple[str, str]:
-    """The code, and the comments and docstrings."""
-    comment = next((rule for kinds, rule in _COMMENTS.items() if suffix.lower() in kinds), _C_COMMENT)
-    comments = []
-
-    def take(match: re.Match[str]) -> str:
-        if match["comment"] is None:
-            return match[0]
-        comments.append(match[0])
-        return "\n" * match[0].count("\n")
-
-    return re.sub(f"(?P<comment>{comment})|{_STRING}", take, text), "\n".join(comments)
-
-
 @cache
 def shipped_files() -> list[Path]:
     """heurlab's own files, which include what `heurlab new` writes. A checkout has more than an install."""
@@ -81,7 +63,7 @@ def shipped_files() -> list[Path]:
     folders = ["lab", "problems", "report"]
     loose = []
     if (root / "run_experiments.py").is_file():
-        folders += ["examples", "tests", "benchmarks", "docs"]
+        folders += ["examples", "docs"]
         loose = [path for path in root.iterdir() if path.is_file()]
     kinds = SOURCE_SUFFIXES | _DOCUMENT_SUFFIXES
     found = [path for folder in folders for path in project_files(root / folder)]
@@ -105,9 +87,23 @@ def own_files(root: Path) -> list[Path]:
         if wanted and size < _MOST_SOURCE_BYTES and not any(map(path.is_relative_to, theirs)):
             size += min(path.stat().st_size, LARGEST_TEXT)
             text = text_of(path).strip()
-            if path.suffix.lower() in (".docx", ".odt") or (text and text not in _shipped_texts()):
+            if path.suffix.lower() in (".docx", ".odt") or (
+                text and text not in _shipped_texts() and not is_header(path)
+            ):
                 found.append(path)
     return found
+
+
+def unpack_analyses(root: Path) -> None:
+    """Take analysis.tex out of the zips inside a submission, such as overleaf.zip."""
+    for path in [path for path in files_in(root) if path.suffix.lower() == ".zip"]:
+        target = path.with_name(f"{path.name}.unpacked")
+        damaged = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
+        with suppress(*damaged), zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if re.split(r"[/\\]", name)[-1] == "analysis.tex"]
+            if names and not target.exists():
+                with archive.open(min(names, key=len)) as packed:
+                    write_file(target / "analysis.tex", packed.read(LARGEST_TEXT))
 
 
 def gather(root: Path, own: list[Path], results: Path | None) -> Evidence:
@@ -126,7 +122,10 @@ def gather(root: Path, own: list[Path], results: Path | None) -> Evidence:
     evidence.pdfs = [name(path) for path in sorted(pdfs, key=lambda path: len(path.parts))]
     if not pdfs:
         evidence.remarks.append("No PDF was handed in.")
-    if results is not None and (analysis := results / "report" / "analysis.tex").is_file():
+    # What was written on Overleaf comes back in a copy of the report, beside the untouched file.
+    analyses = [path for path in sorted(root.rglob("analysis.tex")) if path.is_file()]
+    if analyses:
+        analysis = max(analyses, key=lambda path: (len(analysis_prose(path)), path.parent.parent == results))
         prose = analysis_prose(analysis)
         evidence.analysis = name(analysis)
         evidence.analysis_words = len(re.findall(r"\S*\w\S*", prose))

@@ -1,13 +1,15 @@
 """What people read: each student's feedback, and the overview of the class."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import jinja2
 
 from lab.assignments.rubric import Rubric
-from lab.grading.scoring import Grade, Score, shortfalls
+from lab.grading.comparison import Beside, commonest_slips
+from lab.grading.flags import shortfalls
+from lab.grading.scoring import Grade, Score
 from lab.verifying.findings import printable
 
 _MOST_FINDINGS = 25
@@ -21,9 +23,17 @@ def findings_text(grade: Grade, rubric: Rubric) -> list[str]:
     """What was checked and found. It is shown to the student, so it names nobody else."""
     found = grade.examination
     remarks = [found.error or "", *found.evidence.remarks]
-    if found.study and found.study.cells and (short := shortfalls(found.study, rubric.required)):
+    if short := shortfalls(found, rubric.required):
         remarks.append(f"The study is below the rubric's minimums: {', '.join(short)}.")
     lines = [printable(remark) for remark in remarks if remark]
+    for piece in found.review.pieces if found.review else ():
+        if piece.assessment:
+            lines += [printable(f"{piece.title} ({piece.label}):")]
+            lines += [
+                f"  {each.status.upper()}  {each.rule}: {printable(each.message)}"
+                for each in piece.assessment.rules
+            ]
+            lines += [""]
     return lines + (found.verification.lines(_MOST_FINDINGS) if found.verification else [])
 
 
@@ -45,7 +55,9 @@ def feedback(grade: Grade, rubric: Rubric) -> str:
     return "\n".join([*lines, "", "What was checked", "", *findings_text(grade, rubric), ""])
 
 
-def overview(grades: Sequence[Grade], rubric: Rubric, remarks: Sequence[str]) -> str:
+def overview(
+    grades: Sequence[Grade], rubric: Rubric, remarks: Sequence[str], beside: Mapping[tuple[str, str], Beside]
+) -> str:
     """One page with no scripts, which links to the files laid out beside it."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -55,7 +67,13 @@ def overview(grades: Sequence[Grade], rubric: Rubric, remarks: Sequence[str]) ->
         lstrip_blocks=True,
     )
     return environment.get_template("overview.html.j2").render(
-        grades=grades, rubric=rubric, remarks=remarks, points_text=points_text, findings_text=findings_text
+        grades=grades,
+        rubric=rubric,
+        remarks=remarks,
+        beside=beside,
+        slips=commonest_slips(grades),
+        points_text=points_text,
+        findings_text=findings_text,
     )
 
 

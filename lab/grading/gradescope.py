@@ -12,17 +12,19 @@ from pathlib import Path
 from typing import Any
 
 import lab
-from lab.assignments.rubric import Rubric, read_rubric
+from lab.assignments.assignment import Assignment
+from lab.assignments.rubric import Rubric
 from lab.files.archives import files_in
 from lab.files.text import read_text
 from lab.files.uploads import Upload
 from lab.files.writing import strict_json, write_file
-from lab.grading.examination import examine
+from lab.grading.examination import Examiner
 from lab.grading.feedback import findings_text
-from lab.grading.lateness import Schedule
-from lab.grading.marks import Marks
+from lab.grading.intake.lateness import Schedule
+from lab.grading.intake.marks import Marks
+from lab.grading.intake.submissions import Submission, student_key
+from lab.grading.intake.times import Handed
 from lab.grading.scoring import Grade, grade
-from lab.grading.submissions import Submission, student_key
 from lab.verifying.settings import Settings
 from problems.errors import InputError
 
@@ -36,15 +38,18 @@ _NOT_NEEDED = {"pytest"}
 def write_results(path: Path, graded: Grade, rubric: Rubric) -> None:
     """Gradescope adds up the tests unless there is a top-level score, which only a complete total gets."""
     tests = [
-        _test(f"{score.title} (left to the instructor)", 0, 0, score.reason)
+        _test(f"{score.title} (not marked yet: left to the instructor)", 0, 0, False, score.reason)
         if score.points is None
-        else _test(score.title, score.points, score.maximum, score.reason)
+        else _test(score.title, score.points, score.maximum, score.points >= score.maximum, score.reason)
         for score in graded.scores.values()
     ]
     if graded.penalty:
+        lost = round(graded.earned * graded.penalty / 100, 2)
         account = f"{graded.lateness.account} Less {graded.penalty:g}% of the points above."
-        tests.append(_test("Lateness", -round(graded.earned * graded.penalty / 100, 2), 0, account))
-    tests.append(_test("What was checked", 0, 0, "\n".join(findings_text(graded, rubric))))
+        tests.append(_test("Lateness", -lost, 0, False, account))
+    verification = graded.examination.verification
+    checked = "\n".join(findings_text(graded, rubric))
+    tests.append(_test("What was checked", 0, 0, bool(verification and verification.ok), checked))
     content: dict[str, Any] = {"tests": tests, "extra_data": {"complete": not graded.missing}}
     if graded.total is None:
         content["output"] = (
@@ -55,15 +60,16 @@ def write_results(path: Path, graded: Grade, rubric: Rubric) -> None:
     write_file(path, strict_json(content, indent=2, ascii_only=True))
 
 
-def _test(name: str, score: float, most: float, output: str) -> dict[str, Any]:
-    return {"name": name, "score": score, "max_score": most, "output": output}
+def _test(name: str, score: float, most: float, passed: bool, output: str) -> dict[str, Any]:
+    """Without a status, Gradescope shows 0 of 0 as passed."""
+    status = "passed" if passed else "failed"
+    return {"name": name, "score": score, "max_score": most, "status": status, "output": output}
 
 
-def autograde(root: Path, rubric_file: Path, settings: Settings) -> Grade:
+def autograde(root: Path, rubric: Rubric, settings: Settings) -> Grade:
     """Grade root/submission, and write root/results/results.json."""
     if not (root / "submission").is_dir():
         raise InputError(f"{root} has no folder 'submission'. Give Gradescope's /autograder folder.")
-    rubric = read_rubric(rubric_file)
     submission = Submission("submission", "submission", uploads=[Upload(root / "submission", "submission")])
     late = _schedule(root / "submission_metadata.json", rubric).lateness(submission)
     results = root / "results" / "results.json"
@@ -71,16 +77,18 @@ def autograde(root: Path, rubric_file: Path, settings: Settings) -> Grade:
     stopped = {"score": 0, "output": "The autograder was stopped before it finished. Tell your instructor."}
     write_file(results, strict_json(stopped))
     with tempfile.TemporaryDirectory(prefix="heurlab-") as scratch:
-        found = examine(submission, Path(scratch).resolve() / "submission", settings)
+        examiner = Examiner(settings, rubric if isinstance(rubric, Assignment) else None)
+        found = examiner.examine(submission, Path(scratch).resolve() / "submission")
     graded = grade(submission, found, rubric, late, Marks())
     write_results(results, graded, rubric)
     return graded
 
 
-def write_bundle(path: Path, rubric_file: Path, settings: Settings) -> None:
+def write_bundle(path: Path, rubric: Rubric, rubric_file: Path, settings: Settings) -> None:
     """The zip to upload under "Configure Autograder", with this very heurlab inside it."""
-    read_rubric(rubric_file)
-    settings = replace(settings, workers=1)
+    kind = "assignment" if isinstance(rubric, Assignment) else "rubric"
+    # An assignment is about the students' code, and Gradescope runs it in a container.
+    settings = replace(settings, workers=1, run_code=settings.run_code or kind == "assignment")
     options = [
         f"--{name.replace('_', '-')} {value}"
         for name in ("sample", "time_limit", "run_limit", "memory_limit", "workers")
@@ -88,6 +96,7 @@ def write_bundle(path: Path, rubric_file: Path, settings: Settings) -> None:
     ]
     blanks = {
         "@OPTIONS@": " ".join(options + ["--run-code"] * settings.run_code),
+        "@KIND@": kind,
         "@PACKAGES@": "g++ default-jdk-headless" if settings.run_code else "",
         "@PYTHON@": f"{sys.version_info.major}.{sys.version_info.minor}",
     }
@@ -99,7 +108,7 @@ def write_bundle(path: Path, rubric_file: Path, settings: Settings) -> None:
             entry.create_system, entry.external_attr = 3, 0o100755 << 16  # Unix, executable
             text = read_text(_SCRIPTS / script, limit=2**16)
             bundle.writestr(entry, re.sub("@[A-Z]+@", lambda blank: blanks[blank[0]], text))
-        bundle.writestr("rubric.toml", read_text(rubric_file, limit=2**20))
+        bundle.writestr(f"{kind}.toml", read_text(rubric_file, limit=2**20))
         bundle.writestr("requirements.txt", "".join(f"{line}\n" for line in _requirements(root)))
         for package in ("lab", "problems", "report"):
             for file in files_in(root / package):
@@ -137,4 +146,4 @@ def _schedule(path: Path, rubric: Rubric) -> Schedule:
         due = max(map(datetime.fromisoformat, dates))
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is not Gradescope's submission metadata ({error!r}).") from None
-    return Schedule(rubric.late, due, {student_key("submission"): submitted})
+    return Schedule(rubric.late, due, {student_key("submission"): Handed(submitted)})

@@ -3,34 +3,19 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from lab.assignments.review import Review
 from lab.assignments.rubric import Criterion, Required, Rubric
-from lab.grading.evidence import Evidence
-from lab.grading.lateness import Lateness
-from lab.grading.marks import Marks
-from lab.grading.similarity import Fingerprint
-from lab.grading.submissions import Submission
-from lab.study.study import Study
+from lab.grading.examination import Examination
+from lab.grading.flags import find_flags, shortfalls
+from lab.grading.intake.lateness import Lateness
+from lab.grading.intake.marks import Marks
+from lab.grading.intake.submissions import Submission
 from lab.verifying.findings import CONTRADICTIONS, Check, Verification, printable
 
 _HARMLESS = (Check.SAMPLE, Check.LAB3, Check.SCOPE)
-_FLAGS = dict.fromkeys(CONTRADICTIONS, "results differ") | {
-    Check.MISSING: "runs missing",
-    Check.CODE: "code fails",
-    Check.BUDGET: "too large",
-    Check.READABLE: "unreadable",
-}
+_OF_THE_REPORT = (Check.SUMMARY, Check.TABLES, Check.TEXT, Check.PDF)
 
-
-@dataclass
-class Examination:
-    """All that was learnt from one submission. It does not depend on the rubric."""
-
-    digest: str = ""
-    error: str | None = None  # why there is no verification
-    verification: Verification | None = None
-    study: Study | None = None
-    evidence: Evidence = field(default_factory=Evidence)
-    fingerprint: Fingerprint = field(default_factory=Fingerprint)
+Judgement = tuple[float | None, str]  # the share of the points that is established, if any is, and why
 
 
 @dataclass(frozen=True)
@@ -75,7 +60,7 @@ class Grade:
         return "incomplete" if self.total is None else f"{self.total:g}"
 
     def to_json(self) -> dict[str, Any]:
-        verification = self.examination.verification
+        verification, review = self.examination.verification, self.examination.review
         return {
             "student": self.submission.student,
             "name": self.submission.name,
@@ -89,47 +74,39 @@ class Grade:
             "error": self.examination.error,
             "verification": verification and verification.to_json(),
             "evidence": asdict(self.examination.evidence),
+            "algorithms": [piece.to_json() for piece in review.pieces] if review else [],
         }
 
 
-def grade(submission: Submission, found: Examination, rubric: Rubric, late: Lateness, marks: Marks) -> Grade:
+def grade(
+    submission: Submission,
+    found: Examination,
+    rubric: Rubric,
+    late: Lateness,
+    marks: Marks,
+    seed_of: str | None = None,
+) -> Grade:
+    """`seed_of` names another student, whose own seed the runs have."""
     scores = {}
     for name, criterion in rubric.criteria.items():
         share, reason = _judge(criterion, found, rubric.required)
+        if share and seed_of and criterion.check == "results":
+            share, reason = None, f"{reason}\nThe runs do not have this student's own seed."
         points, by = (None, None) if share is None else (round(share * criterion.points, 2), "machine")
         if name in marks.points:
             points, by = marks.points[name], "instructor"
-        scores[name] = Score(criterion.title, points, criterion.points, by, printable(reason))
+        reason = "\n".join(map(printable, reason.split("\n"))) if found.review else printable(reason)
+        scores[name] = Score(criterion.title, points, criterion.points, by, reason)
     if marks.late_days is not None:
         late = Lateness(marks.late_days, f"Days late, as set by the instructor: {marks.late_days}.")
     penalty = None if late.days is None else rubric.late.penalty(late.days)
-    flags = _flags(found, rubric.required) | ({"late": late.account} if late.flagged else {})
+    flags = find_flags(found, submission.parts, rubric.required)
+    flags |= {"late": late.account} if late.flagged else {}
+    flags |= {"another's seed": printable(f"The runs have the seed of {seed_of}.")} if seed_of else {}
     return Grade(submission, found, scores, late, penalty, marks.comment, flags)
 
 
-def shortfalls(study: Study, required: Required) -> list[str]:
-    """Where a study is smaller than the rubric asks."""
-    random = {entry.label for entry in study.algorithms if not entry.deterministic}
-    iterations = study.iterations
-    if (budget := study.budget(min(study.dimensions, default=1))) is not None:
-        iterations = min(iterations or budget, budget // study.population)
-    sizes = {
-        "population": study.population,
-        "iterations": iterations or 0,
-        "runs": min((cell.runs for cell in study.cells if cell.algorithm in random), default=required.runs),
-        "algorithms": len({cell.algorithm for cell in study.cells}),
-        "problems": len({cell.problem for cell in study.cells}),
-    }
-    dimensions = {cell.dimension for cell in study.cells}
-    return [
-        f"{name} {size} (required: {least})"
-        for name, size in sizes.items()
-        if size < (least := getattr(required, name))
-    ] + [f"no runs at D = {size}" for size in required.dimensions if size not in dimensions]
-
-
-def _judge(criterion: Criterion, found: Examination, required: Required) -> tuple[float | None, str]:
-    """The share of the points that is established, if any is, and why."""
+def _judge(criterion: Criterion, found: Examination, required: Required) -> Judgement:
     if not found.digest:
         return None, "The submission could not be unpacked."
     if criterion.check == "explanation":
@@ -138,18 +115,39 @@ def _judge(criterion: Criterion, found: Examination, required: Required) -> tupl
         return None, found.evidence.on_analysis()
     if criterion.check == "manual":
         return None, ""
+    if (
+        found.review
+        and criterion.check == "executes"
+        and (found.study is None or found.study.cells or found.review.is_begun)
+    ):
+        return found.review.executes()
+    if found.holdings:
+        return None, "There is no heurlab results folder, so nothing can be replayed."
     if found.verification is None or found.study is None:
         return None, found.error or "The results could not be read."
     if not found.study.cells:
         return None, "The study holds imported results alone, which cannot be replayed."
+    if found.review:
+        return _assignment_results(found.review, found.verification)
     if criterion.check == "executes":
-        return _executes(found.verification, found.evidence, required)
-    return _results(found.verification, found.study, required)
+        return _executes(found, found.verification, required)
+    return _results(found, found.verification, required)
 
 
-def _executes(verification: Verification, evidence: Evidence, required: Required) -> tuple[float | None, str]:
+def _assignment_results(review: Review, verification: Verification) -> Judgement:
+    if found := [each for each in verification.failed if each.check is Check.READABLE and each.run is None]:
+        return None, str(found[0])
+    share, reason = review.results()
+    misreported = [each for each in verification.failed if each.check in _OF_THE_REPORT]
+    # Missing or untrue runs have cost their points already, and explain why the report differs.
+    if share and misreported and all(each.check in _OF_THE_REPORT for each in verification.failed):
+        return None, f"{reason}\nBut the report does not follow from the runs. {misreported[0]}"
+    return share, reason
+
+
+def _executes(found: Examination, verification: Verification, required: Required) -> Judgement:
     code = verification.code
-    if required.own_code and not (code and evidence.sources):
+    if required.own_code and (not code or found.scaffold_only):
         return 0, "The study has no code of the student's own, which the rubric requires."
     if not code:
         if not verification.counts.replayed:
@@ -161,7 +159,7 @@ def _executes(verification: Verification, evidence: Evidence, required: Required
     return sum(bool(each.executes) for each in code) / len(code), account
 
 
-def _results(verification: Verification, study: Study, required: Required) -> tuple[float | None, str]:
+def _results(found: Examination, verification: Verification, required: Required) -> Judgement:
     counts = verification.counts
     untrue = [finding for finding in verification.failed if finding.check in CONTRADICTIONS]
     if untrue:
@@ -175,18 +173,7 @@ def _results(verification: Verification, study: Study, required: Required) -> tu
     reason = (
         f"{counts.stored:,} of {counts.planned:,} runs are there and hold; {counts.replayed:,} were replayed."
     )
-    if required.penalty and (short := shortfalls(study, required)):
+    if required.penalty and (short := shortfalls(found, required)):
         share *= 1 - required.penalty / 100
         reason += f" Less {required.penalty:g}% for {', '.join(short)}."
     return share, reason
-
-
-def _flags(found: Examination, required: Required) -> dict[str, str]:
-    flags = {"unreadable": found.error} if found.error else {}
-    for finding in found.verification.failed if found.verification else ():
-        flags.setdefault(_FLAGS.get(finding.check, "report differs"), str(finding))
-    if found.study and found.study.cells and (short := shortfalls(found.study, required)):
-        flags["small study"] = f"The study is below the rubric's minimums: {', '.join(short)}."
-    if found.verification and found.verification.code and not found.evidence.sources:
-        flags["scaffold only"] = "The code is what `heurlab new` writes, or is missing."
-    return {kind: printable(text) for kind, text in flags.items()}

@@ -1,31 +1,20 @@
-"""Flag pairs of submissions with the same source or analysis.
+"""Flag pairs of submissions with the same source or analysis, compared as sets of runs of tokens."""
 
-Texts are compared as sets of overlapping runs of tokens. In code, comments and layout are dropped and all
-variable names count as one, so renaming hides nothing. Results are never compared: one seed gives one result.
-"""
-
-import keyword
 import re
-import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
 from pathlib import Path
 
-from lab.assignments.project import SOURCE_SUFFIXES, analysis_prose
-from lab.files.text import text_of
-from lab.grading.evidence import shipped_files, split_comments
+from lab.assignments.originality import code_runs, runs_of, starter_runs
+from lab.assignments.project import analysis_prose
+from lab.grading.evidence import shipped_files
 
 THRESHOLD = 0.7  # of the smaller text
-_CODE_RUN, _PROSE_RUN = 12, 5
+_PROSE_RUN = 5
 # With less of its own than this, a text can equal another by chance.
 _FEWEST = {"source": 40, "analysis": 8}
-_TOKEN = re.compile(r"\.?[^\W\d]\w*|\d[\w.]*|\S")
-_KEYWORDS = frozenset(keyword.kwlist) | {
-    "do", "switch", "case", "new", "void", "int", "long", "double", "float", "bool", "auto", "const",
-    "static", "struct", "public", "private", "function", "end", "let", "fn", "range", "len",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -43,11 +32,11 @@ class Match:
 
 def fingerprint(files: Iterable[Path], analyses: Iterable[Path] = ()) -> Fingerprint:
     """The runs of tokens in these files that heurlab itself does not have."""
-    source = _code_runs(files)
+    source = code_runs(files)
     prose = {
         run
         for path in analyses
-        for run in _runs(re.findall(r"\w+", analysis_prose(path).casefold()), _PROSE_RUN)
+        for run in runs_of(re.findall(r"\w+", analysis_prose(path).casefold()), _PROSE_RUN)
     }
     return Fingerprint(source and source - _shipped_runs(), frozenset(prose))
 
@@ -66,24 +55,4 @@ def matches(prints: Mapping[str, Fingerprint], starter: Fingerprint) -> list[Mat
 
 @cache
 def _shipped_runs() -> frozenset[int]:
-    return _code_runs(shipped_files())
-
-
-def _code_runs(files: Iterable[Path]) -> frozenset[int]:
-    runs: set[int] = set()
-    for path in files:
-        if path.suffix.lower() in SOURCE_SUFFIXES:
-            code, _ = split_comments(text_of(path), path.suffix)
-            runs.update(_runs([_plain(token) for token in _TOKEN.findall(code)], _CODE_RUN))
-    return frozenset(runs)
-
-
-def _plain(token: str) -> str:
-    if token[0].isdigit():
-        return "0"  # tuning the constants of the scaffold does not make it one's own
-    return "v" if token.isidentifier() and token not in _KEYWORDS else token.replace("'", '"')
-
-
-def _runs(tokens: Sequence[str], length: int) -> Iterator[int]:
-    for start in range(len(tokens) - length + 1):
-        yield zlib.crc32(" ".join(tokens[start : start + length]).encode())
+    return code_runs(shipped_files()) | starter_runs()

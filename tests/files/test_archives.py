@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from lab.files.archives import Allowance, ArchiveError, files_in, unpack
 from lab.files.uploads import lay_out
-from lab.grading.submissions import canvas_name, find_submissions
+from lab.grading.intake.submissions import canvas_name, find_submissions
 from problems.errors import InputError
 
 

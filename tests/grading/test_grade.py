@@ -98,6 +98,7 @@ def course(projects, tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("lab.verifying.confinement.run_confined", hurry_the_loop)
+        patch.setattr("lab.grading.examination.write_html", lambda _, to, **__: to.parent.mkdir(parents=True))
         return root / "grades", grade(root / "grades"), grade
 
 
@@ -168,8 +169,17 @@ def test_a_rubric_can_require_own_code_and_a_larger_study(course, marked):
 
 def test_incomplete_totals_are_not_exported(course):
     assert len(read_csv(course[0] / "canvas.csv")) == 2
-    for path in course[0].glob("gradescope/*/results.json"):
-        assert "score" not in json.loads(path.read_text(encoding="utf-8"))
+    files = [json.loads(path.read_bytes()) for path in course[0].glob("gradescope/*/results.json")]
+    assert ["score" in content for content in files] == [False] * len(STUDENTS)
+
+
+def test_gradescope_shows_no_test_as_passed_that_was_not(course):
+    def statuses(name):
+        content = json.loads((course[0] / f"gradescope/{name}_{IDS[name]}/results.json").read_bytes())
+        return [test["status"] for test in content["tests"]]
+
+    assert statuses("honest") == ["passed", "failed", "passed", "failed", "passed"]
+    assert statuses("corrupt") == ["failed"] * 5
 
 
 def test_the_overview_links_to_the_evidence_and_escapes_it(course):

@@ -1,17 +1,20 @@
 """The rubric, the submission times, the marks and the roster."""
 
+import json
 from datetime import UTC, datetime
 
 import pytest
 
 from lab.assignments.rubric import Late, Required, read_rubric
-from lab.grading.canvas import read_roster
-from lab.grading.lateness import read_schedule, read_times
-from lab.grading.marks import Marks, extend_marks, read_marks
-from lab.grading.submissions import Submission
+from lab.grading.canvas import read_roster, write_gradebook
+from lab.grading.intake.lateness import read_schedule
+from lab.grading.intake.marks import Marks, extend_marks, read_marks
+from lab.grading.intake.submissions import Submission
+from lab.grading.intake.times import Handed, read_times
 from problems.errors import InputError
 
 STUDENT = Submission("17", "studenta", from_canvas=True)
+FOLDER = Submission("17", "17")
 MARKED_LATE = Submission("17", "studenta", from_canvas=True, marked_late=True)
 
 
@@ -77,13 +80,13 @@ def test_a_bad_rubric_is_explained(write, text, message):
 def test_days_late(write, deadline, time, days):
     rules = Late(timezone="America/Los_Angeles")
     schedule = read_schedule(rules, deadline, write(f"student,submitted_at\n17,{time}"))
-    assert schedule.lateness(STUDENT).days == days
+    assert schedule.lateness(FOLDER).days == days
 
 
 def test_a_day_is_24_hours_across_a_clock_change(write):
     times = write("student,submitted_at\n17,2016-11-06 11:30")
     assert (
-        read_schedule(Late(timezone="America/Los_Angeles"), "2016-11-05 12:00", times).lateness(STUDENT).days
+        read_schedule(Late(timezone="America/Los_Angeles"), "2016-11-05 12:00", times).lateness(FOLDER).days
         == 2
     )
 
@@ -91,7 +94,7 @@ def test_a_day_is_24_hours_across_a_clock_change(write):
 def test_grace(write):
     times = write("student,submitted_at\n17,2016-11-21 12:05")
     days = [
-        read_schedule(Late(grace_minutes=g), "2016-11-21 12:00", times).lateness(STUDENT).days for g in (4, 5)
+        read_schedule(Late(grace_minutes=g), "2016-11-21 12:00", times).lateness(FOLDER).days for g in (4, 5)
     ]
     assert days == [1, 0]
 
@@ -107,9 +110,64 @@ def test_a_time_that_contradicts_canvas_is_flagged(write):
     assert not schedule.lateness(STUDENT).flagged
 
 
+def test_a_late_time_that_canvas_does_not_mark_late_is_left_open(write):
+    schedule = read_schedule(Late(), "2016-11-21", write("student,submitted_at\n17,2016-11-28 10:00"))
+    assert (schedule.lateness(STUDENT).days, schedule.lateness(STUDENT).flagged) == (None, True)
+    assert schedule.lateness(MARKED_LATE).days == 7
+
+
+LATE_REPORT = """\
+Student Name,Student ID,Course Name,Course ID,Section Name,Assignment Name,Points Possible,Due Date,\
+Submitted Date,Graded Date,Posted Date
+"A, Student",17,CS471,5,S1,Lab 5,100,"Dec 1, 2016","Dec 9, 2016 at 9:30:00 AM PST",,
+"A, Student",17,CS471,5,S1,Lab 4,100,"{due}","Nov 24, 2016 at 11:30:00 PM PST",,
+"""
+
+
+@pytest.mark.parametrize(("due", "days", "flagged"), [("Nov 21, 2016", 3, False), ("Nov 23, 2016", 1, True)])
+def test_canvas_late_assignments_report(write, due, days, flagged):
+    rules = Late(timezone="America/Los_Angeles")
+    late = read_schedule(rules, "2016-11-21 23:59", write(LATE_REPORT.format(due=due)), "lab 4")
+    assert (late.lateness(MARKED_LATE).days, late.lateness(MARKED_LATE).flagged) == (days, flagged)
+
+
+def test_another_assignments_times_are_not_used(write):
+    report = write(LATE_REPORT.format(due="Nov 21, 2016"))
+    schedule = read_schedule(Late(timezone="America/Los_Angeles"), "2016-11-21", report, "Lab four")
+    assert schedule.lateness(MARKED_LATE).days is None
+    assert "only for 'Lab 4', 'Lab 5'" in schedule.remarks[0]
+    with pytest.raises(InputError, match=r"late\.timezone"):
+        read_schedule(Late(), "2016-11-21", report, "Lab 4")
+
+
+def test_canvas_list_of_submissions_has_each_students_own_due_date(write):
+    def entry(user, time, due, seconds=0):
+        keys = ("user_id", "submitted_at", "cached_due_date", "late", "seconds_late")
+        return dict(zip(keys, (user, time, due, seconds > 0, seconds), strict=True))
+
+    usual, extended = "2016-11-22T07:59:59Z", "2016-11-29T07:59:59Z"
+    pages = [
+        [entry(1, "2016-11-28T10:00:00Z", extended), entry(2, "2016-11-29T08:59:59Z", extended, 3600)],
+        [entry(3, "2016-11-23T08:00:00Z", usual, 86401), entry(4, None, usual)],
+    ]
+    schedule = read_schedule(Late(), None, write("\n".join(f"while(1);{json.dumps(page)}" for page in pages)))
+    students = [Submission(user, "s", from_canvas=True, marked_late=user in "23") for user in "1234"]
+    assert [schedule.lateness(each).days for each in students] == [0, 1, 2, 0]
+    with pytest.raises(InputError, match="not Canvas's list of submissions"):
+        read_schedule(Late(), None, write('{"errors": [{"message": "user authorization required"}]}'))
+
+
+def test_totals_are_scaled_to_the_rosters_points_possible(write, tmp_path):
+    roster = read_roster(write('Student;ID;Lab 4 (99)\n    Points Possible;;50,00\n"A, Student";17;\n'))
+    write_gradebook(tmp_path / "canvas.csv", [(STUDENT, 91.0)], read_rubric(), roster)
+    lines = (tmp_path / "canvas.csv").read_text(encoding="utf-8").splitlines()
+    assert [line.rpartition(",")[2] for line in lines] == ["Lab 4 (99)", "50.00", "45.50"]
+
+
 def test_times_as_a_spreadsheet_saves_them(write):
     text = "Lab 4;;\r\n\r\nUser ID;Date;Time\r\n017;01/12/2016;10:00\r\n;;\r\n17;30/11/2016;09:00\r\n18;;\r\n"
-    assert read_times(write(text, "utf-16"), UTC) == ({"17": datetime(2016, 12, 1, 10, tzinfo=UTC)}, [])
+    times = read_times(write(text, "utf-16"), UTC)
+    assert (times.students, times.remarks) == ({"17": Handed(datetime(2016, 12, 1, 10, tzinfo=UTC))}, [])
 
 
 @pytest.mark.parametrize(

@@ -3,4 +3,4 @@
 set -euo pipefail
 root="$(cd "$(dirname "$0")" && pwd)"
 exec "$root/source/venv/bin/python" -I -m lab grade --gradescope "$root" \
-    --rubric "$root/source/rubric.toml" @OPTIONS@
+    --@KIND@ "$root/source/@KIND@.toml" @OPTIONS@

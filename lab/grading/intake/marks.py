@@ -7,7 +7,7 @@ from pathlib import Path
 from lab.assignments.rubric import RESERVED, Rubric
 from lab.files.csv_table import Table, read_table, write_table
 from lab.files.text import spreadsheet_safe
-from lab.grading.submissions import Submission, student_key
+from lab.grading.intake.submissions import Submission, student_key
 from lab.importing.cutting.sheets import clean
 from lab.importing.numbers import number
 from problems.errors import InputError

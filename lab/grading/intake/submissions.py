@@ -4,10 +4,11 @@ import hashlib
 import re
 import zipfile
 import zlib
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
+from lab.assignments.project import BUILD_FILES
 from lab.files.archives import (
     Allowance,
     ArchiveError,
@@ -18,23 +19,9 @@ from lab.files.archives import (
     zip_name,
 )
 from lab.files.uploads import Upload, without_suffix
+from lab.grading.intake.canvas_names import read_names, readings
 from problems.errors import InputError
 from problems.naming import fold
-
-# Canvas: name[_LATE]_userid_attachmentid_filename. It takes `_digits_` out of names, so the first match is
-# right. Anonymous grading has anon_CODE for name and id; a typed or linked entry has no attachment.
-_CANVAS = re.compile(
-    r"(?:(?P<late_anon>LATE_)?(?P<anon>anon_[A-Za-z0-9]{5})|(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>\d+))"
-    r"_(?:(?P<attachment>\d+)_(?P<file>.+)|(?P<entry>text\.html|link\.html))"
-)
-
-
-class CanvasName(NamedTuple):
-    name: str
-    user_id: str
-    late: bool
-    attachment: int
-    file: str
 
 
 @dataclass
@@ -44,6 +31,12 @@ class Submission:
     from_canvas: bool = False
     marked_late: bool = False
     uploads: list[Upload] = field(default_factory=list)
+
+    @property
+    def parts(self) -> int:
+        """How many of its uploads could each be a whole project."""
+        whole = [each for each in self.uploads if _is_folder(each) or is_archive(Path(each.name))]
+        return sum("overleaf" not in each.name.lower() for each in whole)
 
     @property
     def slug(self) -> str:
@@ -59,32 +52,16 @@ def student_key(text: str) -> str:
     return digits[1] if digits else fold(text) or text.strip()
 
 
-def canvas_name(filename: str) -> CanvasName | None:
-    """The parts of a file name from Canvas's bulk download.
-
-    >>> canvas_name("studenta_LATE_17_905_lab_4_final.zip")
-    CanvasName(name='studenta', user_id='17', late=True, attachment=905, file='lab_4_final.zip')
-    """
-    match = _CANVAS.fullmatch(filename)
-    if match is None:
-        return None
-    return CanvasName(
-        match["anon"] or match["name"],
-        match["anon"] or match["id"],
-        bool(match["late"] or match["late_anon"]),
-        int(match["attachment"] or 0),
-        match["file"] or match["entry"],
-    )
-
-
-def find_submissions(source: Path, scratch: Path, ignore: set[Path]) -> tuple[list[Submission], list[str]]:
-    """The submissions in `source`, and the names of the files that belong to nobody."""
+def find_submissions(
+    source: Path, scratch: Path, ignore: set[Path], ids: Collection[str] = ()
+) -> tuple[list[Submission], list[str]]:
+    """The submissions in `source`, and remarks on its files. `ids` are Canvas's, from the roster."""
     if not source.exists():
         raise InputError(f"{source} does not exist. Give a folder of submissions or Canvas's download.")
     if source.is_file():
         uploads = _bulk_download(source)
         if uploads:
-            return _group(uploads)
+            return _group(uploads, ids)
         try:
             unpack(source, scratch, Allowance(size=2**34, files=500_000))
         except ArchiveError as error:
@@ -97,10 +74,10 @@ def find_submissions(source: Path, scratch: Path, ignore: set[Path]) -> tuple[li
     if _is_project(folder):
         name = source.resolve().name if source.is_dir() else without_suffix(source.name)
         return [Submission(name, name, uploads=[Upload(source.resolve(), source.name)])], []
-    submissions, strays = _group([Upload(path, path.name) for path in entries])
+    submissions, remarks = _group([Upload(path, path.name) for path in entries], ids)
     if not submissions:
         raise InputError(f"{source} holds no submissions: expected a folder or an archive for each student.")
-    return submissions, strays
+    return submissions, remarks
 
 
 def digest(folder: Path) -> str:
@@ -123,11 +100,14 @@ def _entries(folder: Path, ignore: set[Path]) -> list[Path]:
 
 def _is_project(folder: Path) -> bool:
     """Whether this is one student's work rather than a class."""
-    if any(canvas_name(path.name) for path in folder.iterdir()):
+    if any(readings(path.name) for path in folder.iterdir()):
         return False
     if any((folder / name).is_file() for name in ("study.json", "results/study.json")):
         return True
-    return (folder / "study.toml").is_file() and len(list(folder.rglob("study.json"))) == 1
+    studies, names = len(list(folder.rglob("study.json"))), {path.name.lower() for path in folder.iterdir()}
+    if studies:
+        return studies == 1 and "study.toml" in names
+    return bool(names & {"study.toml", *BUILD_FILES}) and sum(map(is_archive, folder.iterdir())) < 2
 
 
 def _bulk_download(source: Path) -> list[Upload]:
@@ -142,17 +122,17 @@ def _bulk_download(source: Path) -> list[Upload]:
         for parts, info in members
         if parts[-1] and not any(map(is_clutter, parts))
     ]
-    named = sum(canvas_name(upload.name) is not None for upload in uploads)
+    named = sum(bool(readings(upload.name)) for upload in uploads)
     return uploads if named and 2 * named >= len(uploads) else []
 
 
-def _group(uploads: list[Upload]) -> tuple[list[Submission], list[str]]:
+def _group(uploads: list[Upload], ids: Collection[str]) -> tuple[list[Submission], list[str]]:
     found: dict[str, Submission] = {}
     loose = []
+    names, remarks = read_names([each.name for each in uploads if not _is_folder(each)], ids)
     for upload in uploads:
-        is_folder = upload.member is None and upload.path.is_dir()
-        parts = None if is_folder else canvas_name(upload.name)
-        if parts:
+        is_folder = _is_folder(upload)
+        if parts := names.get(upload.name):
             submission = found.setdefault(parts.user_id, Submission(parts.user_id, parts.name, True))
             submission.marked_late |= parts.late
             submission.uploads.append(upload._replace(name=parts.file))
@@ -162,7 +142,7 @@ def _group(uploads: list[Upload]) -> tuple[list[Submission], list[str]]:
             or is_archive(Path(upload.name))
         ):
             name = upload.name if is_folder else without_suffix(upload.name)
-            found.setdefault(name.casefold(), Submission(name, name)).uploads.append(upload)
+            found.setdefault(f"/{name.casefold()}", Submission(name, name)).uploads.append(upload)
         else:
             loose.append(upload.name)
     owners: dict[str, Submission] = {}
@@ -171,4 +151,9 @@ def _group(uploads: list[Upload]) -> tuple[list[Submission], list[str]]:
             raise InputError(
                 f"{other.slug} and {submission.slug} could be one student. Rename or remove one."
             )
-    return sorted(found.values(), key=lambda submission: submission.slug.casefold()), loose
+    remarks += [f"Files that belong to no student: {'; '.join(loose)}."] if loose else []
+    return sorted(found.values(), key=lambda submission: submission.slug.casefold()), remarks
+
+
+def _is_folder(upload: Upload) -> bool:
+    return upload.member is None and upload.path.is_dir()

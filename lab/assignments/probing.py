@@ -1,0 +1,186 @@
+"""Put a student's algorithms to `heurlab check`'s rules, in the confined process, on probes drawn now."""
+
+import secrets
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from time import monotonic
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
+
+from lab.algorithms import witness
+from lab.assignments.assignment import Wanted
+from lab.assignments.candidates import Candidate
+from lab.checking.assess import assess
+from lab.checking.assessment import Assessment
+from lab.checking.audit import doubt_of
+from lab.checking.conduct import check_conduct
+from lab.checking.recording import record
+from lab.checking.verdict import Remark
+from lab.core import machine_code
+from lab.results.folder import Results
+from lab.running.execution import build_commands
+from lab.running.runner import Runner
+from lab.study.planning import plan
+from lab.study.request import make_request
+from lab.study.study import RunKey, Study
+from lab.verifying.confinement import Tell, confined_events
+from lab.verifying.own_runs import without_digests
+from lab.verifying.settings import Settings
+
+_MOST_AUDITS, _FEWEST_AUDITS = 6, 3
+_AUDIT_SECONDS = 5  # for each algorithm, once it has had the fewest
+_LONGEST_AUDIT = 200_000  # evaluations: every point of a watched run is kept
+
+
+class Audit(NamedTuple):
+    """One of the study's own runs, made again under watch."""
+
+    key: RunKey
+    best: float | None  # None: the run was too long to watch to its end
+    doubt: str | None  # why its points are not the algorithm's
+
+
+@dataclass
+class Probe:
+    """What one entry did when it was taken for one algorithm."""
+
+    assessment: Assessment | None = None
+    conduct: list[Remark] = field(default_factory=list)
+    audits: list[Audit] = field(default_factory=list)
+    calls: list[str] = field(default_factory=list)  # our algorithms that it ran
+    mishap: str = ""  # why there is no assessment
+    lacking: bool = False  # this machine lacks a compiler or a library
+
+
+class _Order(NamedTuple):
+    label: str
+    study_file: Path | None  # from the root of the submission
+    wanted: Wanted
+    seed: int
+    audits: list[RunKey]
+
+
+def listen_for_ours(key: RunKey | None = None) -> AbstractContextManager[list[str]]:
+    return witness.listening()
+
+
+def probe(
+    pairs: Sequence[tuple[Candidate, Wanted]],
+    root: Path,
+    results: Results | None,
+    settings: Settings,
+    conduct: bool = False,
+) -> list[Probe]:
+    """One process takes them all. If one of them ends it, another takes up the rest."""
+    orders = [
+        _Order(
+            candidate.label,
+            candidate.study_file and candidate.study_file.relative_to(root),
+            wanted,
+            secrets.randbits(32),
+            _draw_audits(results, candidate.label),
+        )
+        for candidate, wanted in pairs
+    ]
+    stored = (without_digests(results.study), results.folder.relative_to(root)) if results else None
+    patient = replace(settings, run_limit=2 * settings.run_limit)  # one step here is many small runs
+    probes: list[Probe] = []
+    while rest := orders[len(probes) :]:
+        job = partial(_work, rest, stored, conduct)
+        transcript = confined_events(job, root, results.folder if results else None, patient)
+        found = _read(transcript.events)[: len(rest)] or [Probe()]
+        if found[-1].assessment is None:
+            found[-1].mishap = transcript.mishap or "it ended its process."
+            found[-1].lacking = transcript.lacking
+        probes += found
+    return probes
+
+
+def _draw_audits(results: Results | None, label: str) -> list[RunKey]:
+    """A few runs that nobody could foresee, spread over the problems and the dimensions."""
+    keys = [row.key for row in (results.rows if results else ()) if row.algorithm == label]
+    secrets.SystemRandom().shuffle(keys)
+    drawn: list[RunKey] = []
+
+    def likeness(key: RunKey) -> int:
+        return sum((key.problem == other.problem) + (key.dimension == other.dimension) for other in drawn)
+
+    for _ in range(min(_MOST_AUDITS, len(keys))):
+        drawn.append(min(keys, key=likeness))
+        keys.remove(drawn[-1])
+    return drawn
+
+
+def _read(events: list[tuple[str, Any]]) -> list[Probe]:
+    probes: list[Probe] = []
+    for event, content in events:
+        if event == "begin":
+            probes.append(Probe())
+        elif event == "assessment":
+            probes[-1].assessment = Assessment.from_json(content)
+        elif event == "conduct":
+            probes[-1].conduct = TypeAdapter(list[Remark]).validate_python(content)
+        elif event == "audit":
+            probes[-1].audits.append(TypeAdapter(Audit).validate_python(content))
+        elif event == "calls":
+            probes[-1].calls = sorted({*probes[-1].calls, *map(str, content)})
+    return probes
+
+
+def _work(
+    orders: list[_Order], stored: tuple[Study, Path] | None, conduct: bool, root: Path, tell: Tell
+) -> None:
+    machine_code.shared_layer()  # the limit on a step begins with the first event
+    with listen_for_ours():
+        pass  # from before the student's code is loaded
+    for order in orders:
+        tell("begin", None)
+        study, folder = (stored[0], root / stored[1]) if stored else (Study(), root)
+        runner = as_run = Runner(study, folder)
+        if order.study_file:
+            only = {"algorithms": [order.label], "problems": ["sphere"], "dimensions": [2]}
+            study = plan(make_request(root / order.study_file, only), folder).study
+            runner = Runner(study, folder)
+        label = study.algorithms[0].label if order.study_file else order.label
+        build_commands(study, folder, {label})
+        algorithm, entry = runner.algorithm(label), study.algorithm(label)
+        assert entry is not None
+        tell("loaded", None)
+        with listen_for_ours() as calls:
+            wanted = order.wanted
+            found = assess(algorithm, entry.options, wanted.like, declared=wanted.demands, seed=order.seed)
+        tell("calls", calls)
+        tell("assessment", found.as_json())
+        if found.share and conduct:
+            remarks = check_conduct(algorithm, entry.options, seed=order.seed)
+            tell("conduct", [asdict(remark) | {"details": {}} for remark in remarks])
+        if found.share:
+            _audit(order, found, as_run, tell)
+
+
+def _audit(order: _Order, found: Assessment, runner: Runner, tell: Tell) -> None:
+    """Probes can be told from the study, so the study's own runs must show the algorithm too."""
+    study, started = runner.study, monotonic()
+    for number, key in enumerate(order.audits):
+        entry = study.algorithm(key.algorithm)
+        if entry is None or (number >= _FEWEST_AUDITS and monotonic() > started + _AUDIT_SECONDS):
+            return
+        algorithm, problem = runner.algorithm(key.algorithm), runner.problem(key.problem, key.dimension)
+        with listen_for_ours() as calls:
+            recording = record(
+                algorithm,
+                problem,
+                entry.options,
+                seed=runner.seed(key),
+                most=_LONGEST_AUDIT,
+                population=study.population_of(key.algorithm),
+                iterations=study.iterations,
+                evaluations=study.budget(key.dimension),
+            )
+        tell("calls", calls)
+        best = None if recording.cut_short else float(recording.outcome.best)
+        tell("audit", Audit(key, best, doubt_of(recording, found, problem)))
