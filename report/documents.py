@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from report.figures.content import Figure
+from report.figures.content import Figure, Picture
+from report.figures.drawing import rendering
 from report.figures.plan import plan_figures
 from report.findings import details, headlines
 from report.findings.sentences import Finding
@@ -24,9 +24,6 @@ from report.tables import make_tables
 from report.tables.layout import Table
 from report.tables.sweeps import sweep_tables
 from report.templating import Format, environment, render
-
-if TYPE_CHECKING:
-    from report.figures.drawing.rendering import Picture
 
 # Any change to the text that a released heurlab generates needs a new edition: see docs/report.md.
 EDITION = 2
@@ -65,9 +62,7 @@ class Documents:
         return plan_figures(self.study, self.statistics, self.sweeps)
 
     @cached_property
-    def pictures(self) -> dict[str, "Picture"]:
-        from report.figures.drawing import rendering  # loads Matplotlib
-
+    def pictures(self) -> dict[str, Picture]:
         return rendering.render(self.figures.values())
 
     @cached_property

@@ -134,5 +134,10 @@ class Figure(NamedTuple):
     content: CurveGrid | BoxGrid | RankDiagram | Matrix | Profile
 
 
+class Picture(NamedTuple):
+    pdf: bytes
+    svg: str
+
+
 def row_pitch(rows: int) -> float:
     return min(9.5 if rows > 4 else 13, (TALLEST - FRAME) / rows)

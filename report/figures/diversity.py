@@ -31,8 +31,8 @@ def diversity_figures(study: Experiment) -> Iterator[Figure]:
         groups = {size: [place for place in known if place.dimension == size] for size in dimensions[-15:]}
         yield curve_figure(
             "diversity",
-            "The diversity of the population at each dimension: the median of all runs on all problems, with "
-            "the quartiles shaded. Values below 10⁻⁸ are drawn at 10⁻⁸.",
+            "The diversity of the population at each dimension: the median of all runs on all problems. "
+            "Values below 10⁻⁸ are drawn at 10⁻⁸.",
             [_panel(study, f"D = {d}, {plural(len(each), 'problem')}", each) for d, each in groups.items()],
             key,
             "iterations",
@@ -51,9 +51,9 @@ def _panel(study: Experiment, title: str, instances: Sequence[InstanceKey]) -> C
         across = Scale(-0.05, math.log10(max(ends)) + 0.08, log=True)
     else:
         across = Scale(0, 1.03 * max(ends))
-    curves = []
+    curves, levels = [], QUARTILES if len(instances) == 1 else (0.5,) * 3  # wide bands would hide the lines
     for series, (x, runs) in pooled.items():
-        y = np.maximum(quantiles(runs, QUARTILES), FLOOR)
+        y = np.maximum(quantiles(runs, levels), FLOOR)
         shown = np.isfinite(y[1]) & (x >= logarithmic)
         curves.append(Curve(series, x[shown], y[:, shown]))
     up = Scale.around(np.concatenate([curve.y.ravel() for curve in curves]), FLOOR)

@@ -78,12 +78,13 @@ def win_loss_figures(study: Experiment, comparison: Comparison, name: str, scope
         colour = tint(PALETTE[0] if lead > 0 else PALETTE[1], 0.6 * abs(lead)) if lead else BLANK
         return Tile(texts.get((a, b), "" if a == b else MISSING), colour)
 
+    headings = _headings(study, labels)
     counted = "Wins, ties and losses" if whole else "Wins"
     yield Figure(
         name,
         f"{counted} of the row's algorithm against the column's{scope}, counted over instances. A win is a "
         "significant difference after Holm's correction. Blue marks more wins than losses, and orange fewer.",
-        Matrix(*[_headings(study, labels)] * 2, [[cell(a, b) for b in labels] for a in labels]),
+        Matrix(headings, headings, [[cell(a, b) for b in labels] for a in labels]),
     )
 
 

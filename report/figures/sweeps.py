@@ -36,7 +36,7 @@ def _profile(result: SweepResult, caption: str) -> Figure:
     shown = sorted(result.settings, key=lambda setting: steps.index(setting.values[0]))
     names, numbers = [printed(setting.values[0]) for setting in shown], all(map(is_number, steps))
     ranks, standings = [each.mean_rank for each in shown], [each.standing for each in shown]
-    caption += " The values are set side by side, whatever their distance." * numbers
+    caption += " The values are evenly spaced, not drawn to scale." * numbers
     return Figure(result.name, caption, Profile(parameter, names, ranks, standings, numbers))
 
 
@@ -50,16 +50,14 @@ def _heat_map(result: SweepResult, caption: str) -> Figure:
         text = "★ " * (setting.standing == "best") + fixed(setting.mean_rank, 1)
         return Tile(text, colours.of_rank(setting.mean_rank, best, worst), setting.standing != "worse")
 
-    down, across = result.steps
+    (down, across), (beside, above) = result.steps, result.sweep.parameters
     tiles = [[tile(by_values.get((a, b))) for b in across] for a in down]
     rows, columns = ([Heading(printed(value)) for value in steps] for steps in result.steps)
     caption += (
         " Darker is better. A star marks the best setting, and a frame those that cannot be told from it."
     )
     caption += " A dash stands for a setting without results." * (len(by_values) < len(down) * len(across))
-    return Figure(
-        result.name, caption, Matrix(rows, columns, tiles, *result.sweep.parameters, tallest_row=24)
-    )
+    return Figure(result.name, caption, Matrix(rows, columns, tiles, beside, above, tallest_row=24))
 
 
 def _by_problem(result: SweepResult) -> Iterator[Figure]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.stats import norm
 
 from report.model import Experiment, Floats, InstanceKey, Sweep
-from report.numbers import listing, plural, trimmed
+from report.numbers import plural, trimmed
 from report.stats import budgets
 from report.stats.analysis import ranks_alone, runs_on
 from report.stats.rules import ALPHA, holm
@@ -49,7 +49,8 @@ class SweepResult:
 
     def described(self, setting: Setting) -> str:
         pairs = zip(self.sweep.parameters, setting.values, strict=True)
-        return listing([f"{name} = {printed(value)}" for name, value in pairs])
+        text = ", ".join(f"{name} = {printed(value)}" for name, value in pairs)
+        return f"({text})" if setting.values[1:] else text
 
     @cached_property
     def steps(self) -> list[list[Any]]:
@@ -84,6 +85,7 @@ class SweepResult:
         """For the first page."""
         best, others = self.settings[0], len(self.settings) - len(self.standing("worse")) - 1
         text = f"Of {len(self.settings)} settings of {self.algorithm}, {self.described(best)} ranks best"
+        text += " (at unequal cost)" * self.unequal
         if self.untested == "too few runs":
             return f"{text}, but there are too few runs to tell it from any other."
         if others:
@@ -103,7 +105,7 @@ def is_number(value: object) -> bool:
 def printed(value: Any) -> str:
     if isinstance(value, float):
         return trimmed(value, 12)
-    return str(value).lower() if isinstance(value, bool) else "automatic" if value is None else str(value)
+    return str(value).lower() if isinstance(value, bool) else "auto" if value is None else str(value)
 
 
 def analyse_sweeps(study: Experiment) -> list[SweepResult]:

@@ -68,6 +68,12 @@ def test_diversity_by_problem_and_pooled_by_dimension():
     assert not [*diversity_figures(replace(study, cells=study.cells[-1:]))]
 
 
+@pytest.mark.filterwarnings("error")
+def test_powers_of_ten_are_raised_in_the_ticks():
+    (picture,) = rendering.render(box_figures(study_of([cell("a", "p", 2, [-2e8, -1.5e8, -1e8])]))).values()
+    assert "−1.8×108" in texts(picture.svg)
+
+
 @given(st.lists(st.floats(), min_size=1, max_size=4))
 @pytest.mark.filterwarnings("error")
 def test_any_values_lie_on_an_axis_with_distinct_ticks(values):
@@ -103,7 +109,7 @@ def test_any_name_gives_a_well_formed_figure(name):
 def two():
     figures = [
         *convergence_figures(ladder(["a"], problems=["p"])),
-        Figure("m", "", Matrix([Heading("a")], [Heading("b")], [[Tile("1", "red")]])),
+        Figure("m", "", Matrix([Heading("a")] * 6, [Heading("b")] * 5, [[Tile("1", "red")] * 5] * 6)),
     ]
     return figures, rendering.render(figures)
 

@@ -171,7 +171,8 @@ def test_the_pointer_reads_the_point_that_it_is_on(page):
 def test_in_print_the_controls_go_and_what_is_hidden_is_named(page):
     tool = shutil.which("pdftotext") or pytest.skip("needs poppler")
     find(page, '#chooser input[value="0"]').click()
-    text = subprocess.check_output([tool, "-", "-"], input=base64.b64decode(page.print_page())).decode()
+    pdf = base64.b64decode(page.execute_cdp_cmd("Page.printToPDF", {})["data"])
+    text = subprocess.check_output([tool, "-", "-"], input=pdf).decode()
     assert "Hidden: Bee Search" in text
     assert "Contents" not in text
     assert "Point at a curve" not in text

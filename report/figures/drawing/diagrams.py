@@ -38,7 +38,7 @@ def draw_ranking(diagram: RankDiagram) -> Sheet:
     axes.spines["top"].set(visible=True, bounds=(1, k), color=INK, linewidth=0.7)
     axes.set_xticks(range(1, k + 1, math.ceil(12 / unit)))
     axes.xaxis.tick_top()
-    axes.tick_params(length=3, width=0.7, pad=2, colors=INK, labelsize=7.5)
+    axes.tick_params(top=True, length=3, width=0.7, pad=2, colors=INK, labelsize=7.5)
     left, right = axes.get_xlim()[0] + margin / unit, axes.get_xlim()[1] - margin / unit
     axes.plot((left, left + gap), (-22, -22), "|-", color=INK, lw=0.7, ms=6, mew=0.7, clip_on=False)
     axes.text(left + gap / 2, -27, f"critical difference {fixed(gap)}", size=7.5, ha="center")
@@ -59,10 +59,10 @@ def draw_matrix(matrix: Matrix) -> Sheet:
     rows, columns = (short_names([each.name for each in side], 100) for side in matrix[:2])
     beside = max(map(text_width, rows)) + 5 + 13 * bool(matrix.row_title)
     widest = max(map(text_width, columns))
-    width = min(50.0, (WIDTH - beside - 2) / len(columns))
+    width = min(max(50.0, widest + 6), (WIDTH - beside - 2) / len(columns))
     if slanted := widest > width - 3:  # the last names then reach beyond the last column
         rooms = ((WIDTH - beside - 0.71 * text_width(name) - 5) / (i + 0.5) for i, name in enumerate(columns))
-        width = min(width, *rooms)
+        width = min(50.0, width, *rooms)
     above = (0.71 * widest + 12 if slanted else 14) + 12 * bool(matrix.column_title)
     height = min(matrix.tallest_row, max(width, 9.0), (TALLEST - above) / len(rows))
     across, down = width * len(columns), height * len(rows)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from matplotlib.artist import Artist, setp
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
@@ -60,7 +60,8 @@ def draw_curves(grid: CurveGrid) -> Sheet:
     legend = sheet.legend(handles, ["name"] * len(key), loc="upper center", ncols=per_row)
     for text, line, name, series in zip(legend.get_texts(), legend.get_lines(), names, key, strict=True):
         text.set_text(name)  # given as a label, a name that starts with _ would be left out
-        setp([text, line], gid=tag(series.number, faint=True))
+        for part in (text, line):
+            part.set(gid=tag(series.number, faint=True))
     sheet.text(0.5, 3 / sheet.bbox.height, fitted(x_name, 300), ha="center", size=7.5, color=GREY)
     ticks = [_ticks(panel.up) for panel in panels]
     for index, panel in enumerate(panels):
@@ -138,6 +139,7 @@ def _panel(
     axes = sheet.add_axes(box, xlim=panel.across[:2], autoscale_on=False)
     axes.set_title(fitted(panel.title, width - text_width(panel.quantity, 6) - 3, 7.5), loc="left")
     axes.set_title(panel.quantity, loc="right", size=6, color=GREY)
+    axes.patch.set_visible(False)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_label_coords(0, 0)  # or Matplotlib measures every tick, to place a label that is not there
     return axes
@@ -171,7 +173,7 @@ def _set_ticks(axis: Axis, ticks: dict[float, str]) -> None:
 def _raised(number: str) -> str:
     """The font's own superscripts are too small to read."""
     found = re.fullmatch(f"(.+?)([{SUPERSCRIPTS}]+)", number)
-    return rf"$\mathdefault{{{found[1]}^{{{found[2].translate(FROM_SCRIPTS)}}}}}$" if found else number
+    return f"${found[1].replace('×', '{×}')}^{{{found[2].translate(FROM_SCRIPTS)}}}$" if found else number
 
 
 def _widest(ticks: dict[float, str]) -> float:

@@ -26,6 +26,7 @@ LOOK: dict[Any, Any] = {
     "lines.solid_capstyle": "butt", "legend.frameon": False, "legend.borderpad": 0,
     "legend.borderaxespad": 0.4, "legend.handlelength": 2.6, "legend.handletextpad": 0.5,
     "legend.columnspacing": 1.2, "pdf.fonttype": 42, "svg.fonttype": "none",
+    "mathtext.default": "regular", "xtick.bottom": False, "ytick.left": False,
     **{
         f"{axis}tick.{name}": value
         for axis in "xy"
