@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from lab.files.archives import Allowance, ArchiveError, files_in, unpack
 from lab.files.uploads import lay_out
-from lab.grading.intake.submissions import canvas_name, find_submissions
+from lab.grading.intake.canvas_names import read_names
+from lab.grading.intake.submissions import find_submissions
 from problems.errors import InputError
 
 
@@ -140,7 +141,7 @@ def test_archives_of_windows_and_macos_read_like_clean_ones(tmp_path):
     ],
 )
 def test_canvas_names(filename, parts):
-    assert canvas_name(filename) == parts
+    assert read_names([filename], ())[0].get(filename) == parts
 
 
 def test_a_bulk_download_is_grouped_by_user_id(tmp_path):
