@@ -39,6 +39,15 @@ class Wanted(Section):
         return family_of(self.like) or ""
 
     @property
+    def strategy(self) -> str | None:
+        """The strategy that it must have, if any one."""
+        if self.like.startswith("soma-"):
+            return self.like.removeprefix("soma-")
+        return (
+            algorithms.get(self.like).options(self.demands)["strategy"] if "strategy" in self.fixed else None
+        )
+
+    @property
     def demands(self) -> dict[str, Any]:
         return {name: self.options[name] for name in self.fixed}
 
@@ -55,6 +64,10 @@ class Assignment(Rubric):
         if any(plugins.is_reference(str(item.keys["name"])) for item in request.problems):
             raise InputError("the problems must be built in, so that every student has the same ones.")
         return plan(request, Path()).study
+
+    @property
+    def families(self) -> set[str]:
+        return {wanted.family for wanted in self.write.values()}
 
     @property
     def to_compare(self) -> list[dict[str, Any]]:

@@ -36,15 +36,16 @@ class Candidate:
     def language(self) -> str | None:
         return "python" if self.is_python else language_of(path.name for path in self.files)
 
-    def is_labelled_as_another(self, family: str) -> bool:
-        named = families_in(self.label)
-        return bool(named) and family not in named
+    def names_another(self, wanted: Wanted, required: set[str]) -> bool:
+        """Whether its label speaks of another of the required algorithms, and not of this one."""
+        named = families_in(self.label) & required
+        return bool(named) and wanted.family not in named
 
-    def fit(self, name: str, wanted: Wanted) -> tuple[int, ...]:
+    def fit(self, name: str, wanted: Wanted, required: set[str]) -> tuple[int, ...]:
         """The higher, the likelier that the student means this to be that algorithm."""
         options = {fold(key): fold(str(value)) for key, value in self.options.items()}
         return (
-            not self.is_labelled_as_another(wanted.family),
+            not self.names_another(wanted, required),
             wanted.family in families_in(self.label) | families_in(self.words),
             sum(options.get(fold(key)) == fold(str(value)) for key, value in wanted.demands.items()),
             not self.is_swept,
@@ -77,7 +78,7 @@ def find_candidates(root: Path, results: Results | None) -> list[Candidate]:
                     entry.label,
                     f"{entry.like} {code}",
                     entry.options,
-                    _within(root, [home / name for name in code.digests if name]),
+                    _sources(root, home, [home / name for name in code.digests if name]),
                     code.kind != "command",
                     runs[entry.label],
                     entry.swept is not None,
@@ -110,7 +111,6 @@ def _from_item(item: Item, file: Path, root: Path, known: dict[str, Candidate]) 
     elif "command" in keys:
         listed = keys.get("sources")
         files = [item.base / str(each) for each in listed] if isinstance(listed, list) else []
-        files = files or [path for path in project_files(item.base) if path.suffix in SOURCE_SUFFIXES]
         usual = name
     else:
         return None
@@ -119,10 +119,17 @@ def _from_item(item: Item, file: Path, root: Path, known: dict[str, Candidate]) 
     words = " ".join(str(keys.get(key, "")) for key in ("like", "name", "command"))
     runs = known[label].runs if label in known else 0
     return (
-        Candidate(label, words, options, _within(root, files), is_python, runs, False, file)
+        Candidate(label, words, options, _sources(root, item.base, files), is_python, runs, False, file)
         if label
         else None
     )
+
+
+def _sources(root: Path, home: Path, named: list[Path]) -> tuple[Path, ...]:
+    """A program that `make` builds may name no source, and then has all those of its folder."""
+    if any(path.suffix.lower() in SOURCE_SUFFIXES for path in named) or not home.is_relative_to(root):
+        return _within(root, named)
+    return tuple(path for path in project_files(home) if path.suffix.lower() in SOURCE_SUFFIXES)
 
 
 def _within(root: Path, paths: list[Path]) -> tuple[Path, ...]:

@@ -30,6 +30,7 @@ from lab.study.study import RunKey, Study
 from lab.verifying.confinement import Tell, confined_events
 from lab.verifying.own_runs import without_digests
 from lab.verifying.settings import Settings
+from problems.naming import fold
 
 _MOST_AUDITS, _FEWEST_AUDITS = 6, 3
 _AUDIT_SECONDS = 5  # for each algorithm, once it has had the fewest
@@ -54,6 +55,20 @@ class Probe:
     calls: list[str] = field(default_factory=list)  # our algorithms that it ran
     mishap: str = ""  # why there is no assessment
     lacking: bool = False  # this machine lacks a compiler or a library
+    other_strategy: str | None = None  # the one that it has, if the assignment demands another
+
+    @property
+    def share(self) -> float:
+        """Of the rules that it keeps, if it is the algorithm that it was taken for and calls none of ours."""
+        return self.assessment.share if self.assessment and not (self.calls or self.other_strategy) else 0
+
+    def could_be(self, wanted: Wanted) -> bool:
+        found = self.assessment
+        if found is None or self.calls:
+            return False
+        if not found.share:
+            return found.resembles == wanted.family
+        return found.like == wanted.family and not _other_strategy(found, wanted)
 
 
 class _Order(NamedTuple):
@@ -97,7 +112,14 @@ def probe(
             found[-1].mishap = transcript.mishap or "it ended its process."
             found[-1].lacking = transcript.lacking
         probes += found
+    for order, probed in zip(orders, probes, strict=True):
+        probed.other_strategy = _other_strategy(probed.assessment, order.wanted)
     return probes
+
+
+def _other_strategy(found: Assessment | None, wanted: Wanted) -> str | None:
+    measured = found.parameters.get("strategy") if found else None
+    return measured if measured and wanted.strategy and fold(measured) != fold(wanted.strategy) else None
 
 
 def _draw_audits(results: Results | None, label: str) -> list[RunKey]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lab.assignments.assignment import FILE, Assignment, read_assignment
-from lab.assignments.review import Piece, Review, Ruling, review
+from lab.assignments.review import Piece, Review, review
+from lab.assignments.rulings import Ruling
 from lab.checking.verdict import Remark, Status, Verdict, remarks_of
 from lab.files.archives import Allowance, unpack
 from lab.results import manifest
@@ -146,7 +147,9 @@ def _on_piece(piece: Piece, has_results: bool, with_rules: bool) -> Iterator[Rem
 
 def _on_folder(verification: Verification) -> Iterator[Remark]:
     """Missing runs and failing code have been named with their algorithm."""
-    findings = [each for each in verification.failed if each.check not in (Check.MISSING, Check.CODE)]
+    # `submit` writes the report afresh, so an outdated one costs nothing.
+    settled = (Check.MISSING, Check.CODE, Check.TABLES, Check.TEXT, Check.PDF)
+    findings = [each for each in verification.failed if each.check not in settled]
     for finding in findings[:_MOST_FINDINGS]:
         yield Remark(finding.check.value, "fail", str(finding))
     if len(findings) > _MOST_FINDINGS:

@@ -15,7 +15,8 @@ from lab import __version__
 from lab.assignments.assignment import Assignment
 from lab.assignments.candidates import find_candidates
 from lab.assignments.originality import is_scaffold
-from lab.assignments.review import Review, Ruling, review
+from lab.assignments.review import Review, review
+from lab.assignments.rulings import Ruling
 from lab.files.archives import files_in
 from lab.files.uploads import lay_out
 from lab.files.writing import write_file

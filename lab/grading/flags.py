@@ -1,7 +1,8 @@
 """What the instructor should look at in one submission. A flag by itself costs no points."""
 
-from lab.assignments.review import Review, Ruling
+from lab.assignments.review import Review
 from lab.assignments.rubric import Required
+from lab.assignments.rulings import Ruling
 from lab.grading.examination import Examination
 from lab.verifying.findings import CONTRADICTIONS, Check, printable
 

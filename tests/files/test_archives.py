@@ -153,7 +153,7 @@ def test_a_bulk_download_is_grouped_by_user_id(tmp_path):
     }
     (first, second), strays = find_submissions(make_zip(tmp_path / "all.zip", bulk), tmp_path / "s", set())
     assert [(each.student, each.marked_late) for each in (first, second)] == [("1", False), ("2", True)]
-    assert strays == ["notes.txt"]
+    assert strays == ["Files that belong to no student: notes.txt."]
     lay_out(first.uploads, tmp_path / "first", tmp_path)
     assert names_in(tmp_path / "first") == ["lab4.pdf", "results/study.json"]
     with pytest.raises(ArchiveError, match=r"lab4.zip is damaged"):
