@@ -89,18 +89,21 @@ def kernel_alone(problem: Any, point: Any, count: int) -> Callable[[], object]:
 def against_numpy() -> str:
     problem = problems.get("rastrigin", DIMENSION)
     batches = np.random.default_rng(0).uniform(problem.lower, problem.upper, (200, POPULATION, DIMENSION))
-    *times, fresh, repeated, floor = quickest(
+    *times, fresh, repeated, called, floor = quickest(
         *(partial(ours, name, problem) for name in AGAINST_NUMPY),
         on_each(rastrigin, batches),
         on_each(rastrigin, [batches[0]] * len(batches)),
+        on_each(problem, batches.reshape(-1, kernels.BATCH, DIMENSION)),
         kernel_alone(problem, batches[0, 0], len(batches) * POPULATION),
         rounds=200,
     )
-    fresh, repeated, floor = (each / (len(batches) * POPULATION) for each in (fresh, repeated, floor))
+    count = len(batches) * POPULATION
+    fresh, repeated, called, floor = (each / count for each in (fresh, repeated, called, floor))
     rows = [
         ["NumPy, new points", nanoseconds(fresh), "", "", ""],
         ["NumPy, the same points again", nanoseconds(repeated), "", "", ""],
-        ["Our objective alone: the floor", nanoseconds(floor), f"{fresh / floor:.1f}×", "", ""],
+        ["Our objective, called from Python", nanoseconds(called), f"{fresh / called:.1f}×", "", ""],
+        ["Our objective, as a search calls it", nanoseconds(floor), f"{fresh / floor:.1f}×", "", ""],
     ]
     for (name, target), seconds in zip(AGAINST_NUMPY.items(), times, strict=True):
         each = seconds / BUDGET
