@@ -15,7 +15,7 @@ from typing import IO, Any, NoReturn
 import psutil
 
 BLOCK = 2**16
-_KEPT_BYTES = 5_000
+_TAIL_BYTES = 5_000
 # Our own packages are imported first, from where the parent has them, whatever lies on the path.
 # Ctrl-C is the parent's business; a handler, unlike SIG_IGN, is not passed on to users' programs.
 _BOOTSTRAP = """
@@ -130,8 +130,8 @@ class Output:
         with pipe:
             while block := pipe.read(BLOCK):
                 self.size += len(block)
-                self._head += block[: _KEPT_BYTES - len(self._head)]
-                self._tail = (self._tail + block)[-_KEPT_BYTES:]
+                self._head += block[: BLOCK - len(self._head)]
+                self._tail = (self._tail + block)[-_TAIL_BYTES:]
                 if self._echo:
                     print(block.decode(errors="replace"), end="", file=sys.stderr, flush=True)
 

@@ -22,6 +22,8 @@ _POLL_SECONDS = 0.25
 IDLE_SECONDS = 4.0
 _IDLE_SHARE = 0.01
 
+# One line that names a fault and its place, from a sanitizer or from Task.java.
+_VERDICT = re.compile(r"^(?:SUMMARY: \w+Sanitizer|Uncaught ).*", re.MULTILINE)
 _BAD_INDEX = "Look for an index outside an array, a null pointer, or an array too large for the stack."
 _BAD_DIVISION = "Look for a whole number that is divided by 0, with / or %."
 _ADVICE = {"SIGSEGV": _BAD_INDEX, "SIGBUS": _BAD_INDEX, "SIGFPE": _BAD_DIVISION}
@@ -91,7 +93,10 @@ def build_program(build: Sequence[str], folder: Path) -> None:
     if status is None:
         raise InputError(f"`{' '.join(build)}` did not end within {_BUILD_SECONDS} s.")
     if status:
-        lines = output.head().splitlines()[:30]
+        lines = output.head().splitlines()
+        first_error = next((number for number, line in enumerate(lines) if "error:" in line), 0)
+        start = first_error - 2 if first_error > 10 else 0  # past a long list of warnings
+        lines = [line[:300] for line in lines[start : start + 30]]
         said = "".join(f"\n  {''.join(filter(str.isprintable, line.expandtabs()))}" for line in lines)
         raise InputError(f"`{' '.join(build)}` failed with status {status}.{said}")
 
@@ -171,11 +176,12 @@ class Program:
 
     def last_errors(self) -> str:
         tail = self._errors.tail(0.2)
-        # A sanitizer's report is long, and this one line of it names the fault and its place.
-        text = printable(next(iter(re.findall(r"^SUMMARY: \w+Sanitizer.*", tail, re.MULTILINE)), tail))
+        verdicts = _VERDICT.findall(tail)
+        text = printable(verdicts[-1] if verdicts else tail)
         return f" It last printed: {'...' * (len(text) > 400)}{text[-400:]}" if text else ""
 
 
 def printable(text: str) -> str:
     """A program's output as one line that is safe to show."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    safe = text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    return " ".join(safe.split())

@@ -96,6 +96,8 @@ def test_nan_never_wins_and_stderr_never_blocks(start):
         ("ask('eval 1 1'); os.abort()", "crashed|status"),
         ("pass", "without asking for any evaluation"),
         ("ask('eval 1 1'); ask('Generation 1: \\x1b[31m2.0')", r"line 2 .*'Generation 1: \[31m2.0'.*stderr"),
+        ("print('My Lab 4'); ask('eval 1 1')", "line 1 .*'My Lab 4', is not eval"),
+        ("print('My Lab 4'); 1 / 0", "status 1.*ZeroDivisionError"),
         ("ask('eval 1')", "1 numbers, not 2"),
         ("ask('eval 1,5 2')", "decimal point"),
         ("os.write(1, bytes(range(128, 256)) + b'\\n')", "is not eval"),
@@ -157,6 +159,12 @@ def test_a_program_that_cannot_be_found(tmp_path, command, remedy):
     (tmp_path / "present").touch()
     with pytest.raises(InputError, match=remedy):
         run(command_algorithm(command, tmp_path, "mine"), BOWL, iterations=1)
+
+
+def test_a_build_error_is_found_behind_many_warnings(tmp_path):
+    script = "raise SystemExit('a.c:1: warning: unused\\n' * 99 + 'a.c:3: error: no such name')"
+    with pytest.raises(InputError, match=r"\n  a.c:3: error: no such name$"):
+        build_program([sys.executable, "-c", script], tmp_path)
 
 
 def test_a_failed_build_shows_the_compilers_words(tmp_path):

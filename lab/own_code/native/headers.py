@@ -20,7 +20,14 @@ def header_files(language: str) -> dict[str, str]:
 
 def is_linked(sources: Iterable[Path]) -> bool:
     """Whether these are the sources of a program that does without the line protocol."""
-    return any(GREETING in read_bytes(path, limit=MAX_SOURCE_BYTES) for path in sources)
+    for source in sources:
+        content = read_bytes(source, limit=MAX_SOURCE_BYTES)
+        # A header that is used may be missing from the entry's list of sources.
+        named = (source.with_name(name) for name in _NAMES.values() if f'"{name}"'.encode() in content)
+        used = [read_bytes(header, limit=MAX_SOURCE_BYTES) for header in named if header.is_file()]
+        if any(GREETING in text for text in (content, *used)):
+            return True
+    return False
 
 
 def _text(name: str) -> str:

@@ -7,6 +7,7 @@ objects on every system, and the few references between their parts are filled i
 import struct
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -19,6 +20,11 @@ from problems.engine.lanes import WORD, loop
 
 MACHINE = llvm.get_process_triple().partition("-")[0].replace("arm64", "aarch64")
 _TRAP = {"x86_64": b"\x0f\x0b", "aarch64": bytes(4)}  # an undefined instruction
+# How to read and write the floating-point unit's settings, which bits they are, and their usual value.
+_CONTROL_REGISTER = {
+    "x86_64": ("stmxcsr ($1); movl ($1), ${0:k}", "movq $0, ($1); ldmxcsr ($1)", 0xFFC0, 0x1F80),
+    "aarch64": ("mrs $0, fpcr", "msr fpcr, $0", -1, 0),
+}
 _PYTHON = ("Py", "numba_")  # functions that a shared run never calls, so that they can be traps
 _SYMBOL_TABLE, _RELOCATIONS = 2, 4  # kinds of section
 # ARM's relocations for the low 12 bits of an address, with the bits that the access's size leaves out.
@@ -98,8 +104,29 @@ def _way_in(serve: str) -> bytes:
     )
     builder = ir.IRBuilder(enter.append_basic_block())
     java, _, buffer, state = enter.args
-    builder.ret(builder.call(target, [state, builder.ptrtoint(enter, WORD), java, buffer]))
+    with _usual_arithmetic(builder):
+        answer = builder.call(target, [state, builder.ptrtoint(enter, WORD), java, buffer])
+    builder.ret(answer)
     return _emit(llvm.parse_assembly(str(module)))
+
+
+@contextmanager
+def _usual_arithmetic(builder: ir.IRBuilder) -> Iterator[None]:
+    """The program may have told the processor to round otherwise, or to drop tiny numbers (-ffast-math)."""
+    llvm.initialize_native_asmparser()
+    read, write, settings, usual = _CONTROL_REGISTER[MACHINE]
+    spare = builder.alloca(WORD)
+    theirs = builder.asm(ir.FunctionType(WORD, [spare.type]), read, "=r,r,~{memory}", [spare], True)
+    differs = builder.icmp_unsigned("!=", builder.and_(theirs, WORD(settings)), WORD(usual))
+
+    def set_to(value: ir.Value) -> None:
+        with builder.if_then(differs, likely=False):
+            kind = ir.FunctionType(ir.VoidType(), [WORD, spare.type])
+            builder.asm(kind, write, "r,r,~{memory}", [value, spare], True)
+
+    set_to(WORD(usual))
+    yield
+    set_to(theirs)
 
 
 @cache

@@ -161,7 +161,7 @@ def test_a_released_program_gives_the_same_bits_with_the_new_header(tmp_path, pi
     before = outcome()
     assert len(piped) == 8 * 21
     (tmp_path / "task.hpp").write_text(headers.header_files("cpp")["task.hpp"], encoding="utf-8")
-    assert headers.is_linked(tmp_path.glob("*.?pp"))
+    assert headers.is_linked([tmp_path / "task.hpp"]) and headers.is_linked([tmp_path / "search.cpp"])
     assert outcome() == before
     assert not piped
 
@@ -208,6 +208,10 @@ def test_a_program_that_evaluates_in_silence_is_not_taken_for_hung(walk, monkeyp
 def test_leaving_early_is_a_stop_rule(walk, language):
     assert small(walk(language), "leave").evaluations == 8
     assert small(walk(language)).evaluations == 24
+
+
+def test_the_programs_own_rounding_mode_is_kept_but_not_used_for_its_values(walk):
+    assert small(walk("cpp"), "round", problems.get("rastrigin", 30)).evaluations == 10
 
 
 def test_reading_stdin_takes_nothing_from_us(walk):

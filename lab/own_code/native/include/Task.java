@@ -503,12 +503,13 @@ final class Task {
             }
 
             private static void fail(Throwable error) {
-                CONSOLE.println(error);
+                StringBuilder line = new StringBuilder("\nUncaught " + error.toString().replace('\n', ' '));
                 int shown = 0;
                 for (StackTraceElement frame : error.getStackTrace()) {
                     boolean isOurs = frame.getClassName().matches("(java|jdk|sun)\\..*|(.*\\.)?Task(\\$.*)?");
-                    if (!isOurs && shown++ < 3) CONSOLE.println("\tat " + frame);
+                    if (!isOurs && shown++ < 3) line.append(" at ").append(frame);
                 }
+                CONSOLE.println(line);
                 System.exit(1);
             }
         }

@@ -61,6 +61,13 @@ __declspec(dllimport) int __stdcall VirtualProtect(void *, size_t, unsigned long
 #else
 void *heurlab_mmap(void *, size_t, int, int, int, long) HEURLAB_SYSTEM("mmap");
 int heurlab_mprotect(void *, size_t, int) HEURLAB_SYSTEM("mprotect");
+#ifdef __APPLE__
+void heurlab_forget_instructions(void *, size_t) HEURLAB_SYSTEM("sys_icache_invalidate");
+enum { HEURLAB_ANONYMOUS = 0x1002 };  // MAP_ANON | MAP_PRIVATE
+#else
+#define heurlab_forget_instructions(code, size) __builtin___clear_cache(code, code + size)
+enum { HEURLAB_ANONYMOUS = 0x22 };
+#endif
 #endif
 
 #ifdef __cplusplus
@@ -183,21 +190,16 @@ HEURLAB_FUNCTION void heurlab_attach(heurlab_link *link, char *offer) {
     heurlab_copy(code, state + code_at, code_size);
     if (!VirtualProtect(code, code_size, 0x20, &before)) return;  // PAGE_EXECUTE_READ
 #else
-#ifdef __APPLE__
-    const int anonymous = 0x1002;
-#else
-    const int anonymous = 0x22;
-#endif
     FILE *file = fopen(offer + 1, "r+b");
     if (!file) return;
     char *state = (char *)heurlab_mmap(NULL, size, 3, 1, heurlab_fileno(file), 0);  // read and write, shared
-    char *code = (char *)heurlab_mmap(NULL, code_size, 3, anonymous, -1, 0);
+    char *code = (char *)heurlab_mmap(NULL, code_size, 3, HEURLAB_ANONYMOUS, -1, 0);
     fclose(file);
     remove(offer + 1);
     if (state == (char *)-1 || code == (char *)-1) return;
     heurlab_copy(code, state + code_at, code_size);
     if (heurlab_mprotect(code, code_size, 5)) return;  // read and execute
-    __builtin___clear_cache(code, code + code_size);
+    heurlab_forget_instructions(code, code_size);
 #endif
     heurlab_copy((char *)&link->evaluator, &code, sizeof code);
     link->state = state, link->box = (heurlab_mailbox *)(void *)(state + box_at);

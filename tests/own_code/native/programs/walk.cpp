@@ -1,9 +1,13 @@
 // The option `trick` makes it misbehave in its second iteration.
+#include <cfenv>
 #include <ctime>
 
 #include "task.hpp"
 
-int runs = 0, index = 0, pause = 0;  // the last two are names that system headers would take
+int runs = 0;
+#if defined(__GLIBCXX__) && defined(__linux__)
+int index, pause;  // names that system headers would take
+#endif
 struct Banner {
     Banner() { std::cout << "My Lab 4\nno newline" << std::flush; }
 } banner;
@@ -16,6 +20,14 @@ void misbehave(const std::string& trick, Point& x) {
     if (trick == "fail") std::exit(3);
     if (trick == "leave") std::exit(0);
     if (trick == "ask") std::cin.get();
+    if (trick == "round") {
+        Point third(x.size(), 1 / 3.0), again = third;
+        const double usual = task.evaluate(third);
+        std::fesetround(FE_UPWARD);
+        volatile double one = 1;
+        if (task.evaluate(again) != usual || one + 1e-30 == 1) std::exit(6);
+        std::exit(0);
+    }
     if (trick == "shorten") x.pop_back();
     for (volatile bool on = trick == "hang"; on;) {}
     while (trick == "evaluate") task.evaluate(x);
