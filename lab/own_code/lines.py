@@ -41,8 +41,8 @@ class Conversation:
             unread[:] = unfinished
             if len(unfinished) > _MOST_BYTES_A_NUMBER * (self._task.dimension + 100):
                 raise self._fault(unfinished, "has no end. End each request with a newline", self._line + 1)
-            if not self._has_asked and lines and lines[-1].startswith(GREETING):  # then it waits for us
-                return lines[-1]
+            if not self._has_asked and (greetings := [line for line in lines if line.startswith(GREETING)]):
+                return greetings[0]
             program.send("".join(map(self._reply, lines)))
             if referee.stopped:
                 program.end_input()

@@ -17,6 +17,7 @@ from problems.engine.memory import Matrix
 
 _VERSION = "1"
 _MAILBOX = struct.Struct("<5qd2q")  # as in include/link.h
+_MARK = b"\xff\xfe\xfdlink"  # follows the first byte of each request
 _FEWEST_ROWS = 256
 
 
@@ -53,9 +54,6 @@ class Session:
             has_ended = self._serve()
             if self._shared:
                 self._fetch(self._shared)
-        except ProgramError:
-            self._check_attachment()  # a JVM that crashes says so on stdout
-            raise
         finally:
             if self._shared:
                 self._shared.close()
@@ -70,28 +68,33 @@ class Session:
 
     def _serve(self) -> bool:
         """Answer until the program is done. False if it took too long."""
-        unread, width = self._program.unread, self._task.dimension + 1
         while True:
-            while len(unread) >= _MAILBOX.size:
-                request, count = _MAILBOX.unpack_from(unread)[:2]
-                if (
-                    request not in (EVALUATE, NEXT, LAST_POPULATION, CLAIM, DONE)
-                    or not 0 <= count <= self._rows
-                ):
-                    raise self._overwritten()
-                size = _MAILBOX.size + 8 * width * count
-                if len(unread) < size:
-                    break
-                rows = np.frombuffer(unread[_MAILBOX.size : size]).reshape(count, width)
-                del unread[:size]
-                if request == DONE:
+            while message := self._next_request():
+                if message[0] == DONE:
                     self.is_waiting = True
                     return True
-                self._answer(request, rows)
+                self._answer(*message)
             data = self._program.receive(self._referee.deadline, self._has_progressed)
             if not data:
                 return data is not None
-            unread += data
+            self._program.unread += data
+
+    def _next_request(self) -> tuple[int, Matrix] | None:
+        """If a whole one has come. Other bytes are skipped, as a JVM prints its warnings to this pipe."""
+        unread, width = self._program.unread, self._task.dimension + 1
+        mark = unread.find(_MARK, 1)
+        del unread[: mark - 1 if mark > 0 else -len(_MARK)]
+        if len(unread) < _MAILBOX.size:
+            return None
+        request, count = unread[0], _MAILBOX.unpack_from(unread)[1]
+        if request not in (EVALUATE, NEXT, LAST_POPULATION, CLAIM, DONE) or not 0 <= count <= self._rows:
+            raise self._overwritten()
+        size = _MAILBOX.size + 8 * width * count
+        if len(unread) < size:
+            return None
+        rows = np.frombuffer(unread[_MAILBOX.size : size]).reshape(count, width)
+        del unread[:size]
+        return request, rows
 
     def _answer(self, request: int, rows: Matrix) -> None:
         referee, task = self._referee, self._task
@@ -126,12 +129,9 @@ class Session:
         before, self._seen = self._seen, self._shared.state().evaluations
         return self._seen != before
 
-    def _check_attachment(self) -> None:
-        if self._shared and self._shared.state()._starting:
-            raise CouldNotAttach
-
     def _fetch(self, run: shared.SharedRun) -> None:
-        self._check_attachment()
+        if run.state()._starting:
+            raise CouldNotAttach
         self._referee.count(run.state()._in_this_iteration)
         # A program that is killed in mid-evaluation leaves a state that is half updated.
         if not run.fetch() and (self._referee.stopped or not self._program.failure()):

@@ -227,7 +227,7 @@ def test_a_result_that_the_program_has_overwritten_is_refused(walk, field):
 def test_one_jvm_makes_many_runs_and_each_starts_afresh(walk, starts):
     before = bits(small(walk("java")))
     starts.clear()
-    for trick in ("count", "log", "set", "close"):
+    for trick in ("count", "log", "set", "warn", "close"):
         assert [bits(small(walk("java"), trick)) for _ in range(2)] == [before] * 2
     assert small(walk("java"), evaluations=10).evaluations == 10
     assert not starts

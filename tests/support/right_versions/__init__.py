@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from lab import algorithms
 from lab.own_code import plugins
+from lab.own_code.native.headers import header_files
 from lab.own_code.protocol import command_algorithm
 
 FOLDER = Path(__file__).parent
-HEADERS = FOLDER.parents[2] / "lab" / "assignments" / "scaffold_files" / "cpp"
 
 
 class Version(NamedTuple):
@@ -35,8 +35,9 @@ class Version(NamedTuple):
             return algorithms.get(self.source)
         program = Path(programs) / self.source.removesuffix(".cpp")
         if not program.exists():
+            program.with_name("task.hpp").write_text(header_files("cpp")["task.hpp"], encoding="utf-8")
             subprocess.run(
-                ["g++", "-std=c++17", f"-I{HEADERS}", "-o", program, FOLDER / self.source], check=True
+                ["g++", "-std=c++17", f"-I{programs}", "-o", program, FOLDER / self.source], check=True
             )
         return command_algorithm(
             [str(program), self.family], program.parent, self.family, parameters=self.options

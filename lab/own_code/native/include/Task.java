@@ -117,6 +117,7 @@ final class Task {
         // The mailbox holds a request, which its reply overwrites, and rows of a value and a point.
         private static final int REQUEST = 0, COUNT = 8, STOPPED = 16, MOVED = 24, ITERATION = 32;
         private static final int PROGRESS = 40, WANTS_POPULATION = 48, STARTING = 56, ROWS = 64;
+        private static final long MARK = 0x6B6E696CFDFEFF00L; // sets a request apart from the JVM's warnings
         private static Link current;
 
         public final Map<String, String> told = new HashMap<>();
@@ -370,7 +371,7 @@ final class Task {
 
         private void send(int request, int count) {
             byte[] message = new byte[row(count)];
-            box.putLong(REQUEST, request).putLong(COUNT, count).duplicate().get(message);
+            box.putLong(REQUEST, MARK + request).putLong(COUNT, count).duplicate().get(message);
             try {
                 out.write(message);
             } catch (IOException gone) {

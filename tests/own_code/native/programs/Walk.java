@@ -18,6 +18,8 @@ public class Walk {
         if (trick.equals("count") && ++Counter.runs != 1) System.exit(9);
         if (trick.equals("log") && Log.LINES.add("") && Log.LINES.size() != 1) System.exit(9);
         if (trick.equals("set") && System.setProperty("walked", "yes") != null) System.exit(9);
+        if (trick.equals("warn")) // as the JVM itself does, past System.out
+            new java.io.FileOutputStream(java.io.FileDescriptor.out).write("[warning] hot\nand".getBytes());
         if (trick.equals("close")) System.out.close();
         if (trick.equals("spawn")) {
             Thread thread = new Thread(() -> java.util.concurrent.locks.LockSupport.park());
