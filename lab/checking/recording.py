@@ -11,7 +11,7 @@ from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run
 from lab.core.task import BudgetSpent, Task
 from lab.own_code import plugins
-from lab.running.runner import _seeded_globals as seeded_globals
+from lab.running.runner import seeded_globals
 from problems import Problem
 from problems.engine.memory import Indices, Matrix, Vector
 from problems.errors import NotInstalledError

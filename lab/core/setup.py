@@ -63,7 +63,7 @@ def set_up(
     # Compiled code holds these by address only, so the task has to keep them.
     callbacks = task.__dict__["_callbacks"] = [_allocator()]
     task._allocator, task._stop, task._poll = id(callbacks[0]), id(_stop), id(_poll)
-    kernel = problem._kernel()
+    kernel = problem._kernel() or _jitted_kernel(problem, callbacks)
     if task.discrete or kernel is None:
         task._staging = new_matrix(max(population, _SMALLEST_STAGE), problem.dimension)
     if kernel is not None:
@@ -74,6 +74,21 @@ def set_up(
         callbacks.append(_python_objective(problem, task._staging, task._answers))
         task._python_objective = id(callbacks[-1])
     return task
+
+
+def _jitted_kernel(problem: Problem, kept: list[Any]) -> tuple[int, int] | None:
+    if not (_is_one_function(problem) and hasattr(problem._function, "get_call_template")):
+        return None
+    from lab.core.lowering import jitted
+
+    if (found := jitted.kernel(problem._function, problem.dimension)) is None:
+        return None
+    kept.append(found[1])
+    return found[0], address_of(found[1])
+
+
+def _is_one_function(problem: Problem) -> bool:
+    return type(problem) is Problem and not problem._vectorized and not problem.constrained
 
 
 def _stop(_: int) -> int:
@@ -127,5 +142,4 @@ def _python_objective(problem: Problem, staging: Matrix, answers: Vector) -> Cal
             store[i] = value if isinstance(value, float) else checks.one_value(value)
         return 0
 
-    is_plain = type(problem) is Problem and not problem._vectorized and not problem.constrained
-    return directly if is_plain else through_problem
+    return directly if _is_one_function(problem) else through_problem

@@ -3,6 +3,7 @@
 import difflib
 import math
 import secrets
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Never
 
@@ -17,6 +18,7 @@ from lab.optimize import posing, starting
 from lab.optimize.constraints import Constraint, with_constraints
 from lab.optimize.results import Callback, Progress, final_result
 from lab.optimize.workers import MapLike, on_workers
+from lab.own_code.python import compiled_algorithm, compiled_problem
 from problems.problem import Box, Objective, Problem
 from problems.scalars import finite_number, truth
 
@@ -59,6 +61,7 @@ def minimize(
     integrality: ArrayLike | None = None,
     constraints: Constraint | Sequence[Constraint] | None = (),
     workers: int | MapLike = 1,
+    compile: bool = False,
     **unknown: Never,
 ) -> OptimizeResult:
     """Minimise a `Problem`, or any function within `bounds`, one (low, high) pair a variable.
@@ -86,6 +89,9 @@ def minimize(
         SciPy's `LinearConstraint`, `NonlinearConstraint` or `Bounds`, or a list of them.
     workers
         How many processes evaluate the function (−1 for one a core), or a function like `map`.
+    compile
+        Turn your function, and your algorithm if it is your own, into machine code, in about a second.
+        What cannot be compiled runs as plain Python, with a warning that says why.
 
     The result has SciPy's fields, and `feasible`, `seed`, `history` and `diversity`.
 
@@ -102,6 +108,8 @@ def minimize(
         population = len(start) if start is not None and len(start) > 1 else DEFAULT_POPULATION
     goal = math.nan if target is None else finite_number("target", target)
     seed = _whole_seed(seed)
+    if truth("compile", compile):
+        method, posed = _compiled(method, options, posed, is_watched=x0 is not None or callback is not None)
 
     with on_workers(posed, workers, method) as posed:
         posed = with_constraints(posed, constraints)
@@ -123,6 +131,19 @@ def minimize(
         )
     starting.note_unused(outcome, method)
     return final_result(outcome, posed, seed, progress)
+
+
+def _compiled(
+    algorithm: Algorithm, options: Mapping[str, object] | None, problem: Problem, is_watched: bool
+) -> tuple[Algorithm, Problem]:
+    problem, on_problem = compiled_problem(problem)
+    if is_watched and algorithm.settings is None:
+        on_algorithm: str | None = f"With x0 or a callback, {algorithm.name} runs as plain Python."
+    else:
+        algorithm, on_algorithm = compiled_algorithm(algorithm, options)
+    for note in filter(None, (on_algorithm, on_problem)):
+        warnings.warn(note, stacklevel=3)
+    return algorithm, problem
 
 
 def _refuse(unknown: Mapping[str, object]) -> None:

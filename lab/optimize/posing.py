@@ -1,27 +1,14 @@
 """From a function and the arguments that describe it to a problem."""
 
 import copy
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lab.core.algorithm import Algorithm
-from problems.engine.memory import Vector
+from lab.own_code.plugins import WithArguments
 from problems.errors import InputError
 from problems.problem import Box, Objective, Problem
-
-
-@dataclass(frozen=True)
-class WithArguments:
-    """Unlike a lambda, it can be pickled for a pool of the user's own."""
-
-    function: Any
-    arguments: tuple[object, ...]
-
-    def __call__(self, x: Vector) -> Any:
-        return self.function(x, *self.arguments)
 
 
 class Wrapper(Problem):

@@ -5,11 +5,14 @@ from __future__ import annotations
 import hashlib
 import importlib
 import linecache
+import os
 import re
 import sys
 import sysconfig
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -33,6 +36,7 @@ _NOT_THE_USERS = [
     *(Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib", "platlib")),
 ]
 _modules: dict[Path, tuple[dict[str, str], ModuleType]] = {}
+texts: dict[str, str] = {}  # of the files that were run, by their names in a traceback
 
 
 class _Neighbours:
@@ -47,6 +51,17 @@ class _Neighbours:
 
 
 _neighbours = _Neighbours()
+
+
+@dataclass(frozen=True)
+class WithArguments:
+    """An objective and its further arguments. Unlike a lambda, it can be pickled for a user's pool."""
+
+    function: Any
+    arguments: tuple[object, ...]
+
+    def __call__(self, x: Any) -> Any:
+        return self.function(x, *self.arguments)
 
 
 def is_reference(name: str) -> bool:
@@ -121,7 +136,8 @@ def as_problem(given: Any, name: str, dimension: int, arguments: Mapping[str, An
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     try:
-        made = given(dimension)
+        with _own_numba_cache() if "numba" in sys.modules else nullcontext():
+            made = given(dimension)
     except (Exception, SystemExit) as error:
         raise InputError(
             f"{name}({dimension}) failed: {describe_error(error).rstrip('.')}. {forms}"
@@ -145,7 +161,7 @@ def describe_error(error: BaseException) -> str:
         if file == _SENT_IN_MEMORY:
             message = f"in {function}, line {line}: {message}"
             break
-        if line and _is_users(file):
+        if line and is_users(file):
             linecache.checkcache(file)
             statement = linecache.getline(file, line).strip()[:120]
             message = f"{Path(file).name}, line {line}{f' (`{statement}`)' if statement else ''}: {message}"
@@ -154,7 +170,7 @@ def describe_error(error: BaseException) -> str:
     return " ".join(printable.split())[:_LONGEST_ERROR]
 
 
-def _is_users(file: str) -> bool:
+def is_users(file: str) -> bool:
     path = Path(file)
     if path in _modules:
         return True
@@ -168,7 +184,7 @@ def _load_module(path: Path) -> ModuleType:
         return _modules[path][1]
     module = ModuleType(f"heurlab_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
-    text = read_text(path, limit=MAX_SOURCE_BYTES)
+    text = texts[str(path)] = read_text(path, limit=MAX_SOURCE_BYTES)
     sys.modules[module.__name__] = module
     _modules[path] = ({}, module)
     folder = str(path.parent)
@@ -178,7 +194,8 @@ def _load_module(path: Path) -> ModuleType:
     sys.path.insert(0, folder)
     wrote_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
+        with _own_numba_cache() if "jit" in text or "numba" in text else nullcontext():
+            exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         message = f"cannot load {path.name}: {describe_error(error)}"
         if isinstance(error, ImportError | AttributeError) and "'problems'" in str(error):
@@ -190,6 +207,26 @@ def _load_module(path: Path) -> ModuleType:
             sys.path.remove(folder)
     _modules[path] = (files, module)
     return module
+
+
+def cache_folder() -> Path:
+    """Where the machine code of users' Python is kept."""
+    from numba.misc.appdirs import AppDirs
+
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen, "heurlab") if chosen else Path(AppDirs("heurlab", appauthor=False).user_cache_dir)
+
+
+@contextmanager
+def _own_numba_cache() -> Iterator[None]:
+    """What Numba caches for a user's file names our module for it, so their own import must not find that."""
+    from numba import config
+
+    before, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder() / "numba")
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = before
 
 
 def _welcome_neighbours(folder: str, files: Mapping[str, str]) -> None:

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
 from lab.own_code import plugins, sources
 from lab.own_code.code import Code
+from lab.own_code.python import compiled_algorithm, compiled_problem
 from lab.results import histories
 from lab.results.records import Failure, Result, Run
 from lab.results.tables import format_point
@@ -22,6 +23,8 @@ from lab.study.entries import built_in_problem
 from lab.study.study import RunKey, Study
 from problems.errors import InputError
 from problems.naming import unknown
+
+Twin = TypeVar("Twin", Algorithm, problems.Problem)
 
 
 class Runner:
@@ -32,6 +35,7 @@ class Runner:
         self._folder = folder
         self._objects = objects or {}  # code of the kind "object", by its digest
         self._algorithms: dict[str, Algorithm] = {}
+        self._twins: dict[int, Algorithm] = {}  # by function, so that the settings of a sweep share one
         self._problems: dict[tuple[str, int], problems.Problem] = {}
 
     def algorithm(self, label: str) -> Algorithm:
@@ -47,7 +51,7 @@ class Runner:
                 home = self._home(entry.code)
                 found = command_algorithm(list(entry.code.command), home, label, parameters=entry.options)
             else:
-                found = plugins.as_algorithm(self._load(entry.code), entry.name)
+                found = self._own_algorithm(entry.code, entry.name, entry.options)
             self._algorithms[label] = found
         return self._algorithms[label]
 
@@ -60,6 +64,7 @@ class Runner:
                 found = built_in_problem(name, dimension, self.study)
             else:
                 found = plugins.as_problem(self._load(entry.code), name, dimension, entry.arguments)
+                found = _as_it_ran(compiled_problem(found)) if entry.code.compiled else found
             self._problems[name, dimension] = found
         return self._problems[name, dimension]
 
@@ -76,7 +81,7 @@ class Runner:
         study, seed = self.study, self.seed(key)
         algorithm, problem = self.algorithm(key.algorithm), self.problem(key.problem, key.dimension)
         entry = study.algorithm(key.algorithm)
-        with nullcontext() if study.is_built_in(key.algorithm, key.problem) else _seeded_globals(seed):
+        with nullcontext() if study.is_built_in(key.algorithm, key.problem) else seeded_globals(seed):
             return run(
                 algorithm,
                 problem,
@@ -109,6 +114,15 @@ class Runner:
         )
         return row, histories.encode(key, outcome.history, outcome.diversity)
 
+    def _own_algorithm(self, code: Code, name: str, options: Mapping[str, Any]) -> Algorithm:
+        function = self._load(code)
+        algorithm = plugins.as_algorithm(function, name)
+        if not code.compiled:
+            return algorithm
+        twin = _as_it_ran(compiled_algorithm(self._twins.get(id(function), algorithm), options))
+        self._twins[id(function)] = twin
+        return twin
+
     def _load(self, code: Code) -> Any:
         if code.kind != "object":
             return plugins.load_object(f"{code.file}:{code.name}", self._home(code))
@@ -122,14 +136,26 @@ class Runner:
         return sources.home(code, self._folder)
 
 
+def _as_it_ran(attempt: tuple[Twin, str | None]) -> Twin:
+    twin, note = attempt
+    if note:
+        raise InputError(
+            f"the stored runs were made compiled, and plain Python may round differently. Here, {note}"
+        )
+    return twin
+
+
 @contextmanager
-def _seeded_globals(seed: int) -> Iterator[None]:
+def seeded_globals(seed: int) -> Iterator[None]:
     """Users' code that draws from `random` or `numpy.random` can be replayed too."""
+    from lab.core.lowering import jitted
+
     python_state, numpy_state = random.getstate(), np.random.get_state()
     random.seed(seed)
     np.random.seed(seed)
     try:
-        yield
+        with jitted.seeded(seed):
+            yield
     finally:
         random.setstate(python_state)
         np.random.set_state(numpy_state)

@@ -16,10 +16,12 @@ from lab.files import values
 from lab.own_code import plugins, sources
 from lab.own_code.code import Code
 from lab.own_code.native.headers import is_linked
+from lab.own_code.python import compiled_algorithm, compiled_problem
 from lab.study import sweeps
 from lab.study.items import Item, Override
 from lab.study.study import AlgorithmEntry, Instance, ProblemEntry, Side, Study
 from problems import Problem, catalog
+from problems.built_in import BuiltInProblem
 from problems.errors import InputError
 from problems.naming import closest, fold, unknown
 from problems.scalars import finite_number, truth, whole_number
@@ -47,6 +49,7 @@ class Resolver:
         self._settings = settings
         self.objects: dict[str, bytes] = {}
         self.notes: list[str] = []
+        self._twins: dict[Algorithm, Algorithm] = {}  # so that the settings of a sweep share one
 
     def algorithms(
         self, items: Sequence[Item], fixed: Sequence[Override], swept: Sequence[Override]
@@ -141,7 +144,23 @@ class Resolver:
             if entry.label in str(error):
                 raise
             raise InputError(f"{entry.label}: {error}") from None
-        return replace(entry, options=_storable(entry.label, options)), algorithm
+        entry = replace(entry, options=_storable(entry.label, options))
+        if entry.code and entry.code.kind != "command" and not self._settings.plain:
+            twin, note = compiled_algorithm(self._twins.get(algorithm, algorithm), entry.options)
+            self._twins[algorithm] = self._twins.get(algorithm, algorithm) if note else twin
+            entry = replace(entry, code=self._as_compiled(entry.code, [(twin.search, note)]))
+        return entry, algorithm
+
+    def _as_compiled(self, code: Code, attempts: Sequence[tuple[Any, str | None]]) -> Code:
+        if notes := [note for _, note in attempts if note]:
+            self.notes.append(notes[0])
+            return code
+        if code.kind == "object":
+            from lab.study.objects import with_texts
+
+            texts = {file: text for twin, _ in attempts for file, text in twin.files().items()}
+            self.objects[code.digests[""]] = with_texts(self.objects[code.digests[""]], texts)
+        return replace(code, compiled=True)
 
     def problems(self, items: Sequence[Item], dimensions: Sequence[int]) -> list[ChosenProblem]:
         chosen: list[ChosenProblem] = []
@@ -189,6 +208,9 @@ class Resolver:
         instances = {problem.dimension: problem for problem in made}
         if len(instances) > 1 and [problem.dimension for problem in made] != list(dimensions):
             raise InputError(f"{name}(D) must return a problem of dimension D, or always of the same one.")
+        own = [problem for problem in instances.values() if not isinstance(problem, BuiltInProblem)]
+        if not self._settings.plain:
+            code = self._as_compiled(code, [compiled_problem(problem) for problem in own])
         return ChosenProblem(ProblemEntry(name, (), code, description, arguments), True, instances)
 
     def _own_code(self, item: Item) -> tuple[Any, Code]:

@@ -4,13 +4,16 @@ import ast
 import hashlib
 import inspect
 import io
+import pickle
 import textwrap
 from contextlib import suppress
+from dataclasses import dataclass
 from types import CodeType
 from typing import Any
 
 import cloudpickle
 
+from lab.own_code import plugins
 from problems.errors import InputError
 
 _CODE = ("co_code", "co_consts", "co_names", "co_varnames", "co_freevars", "co_argcount", "co_exceptiontable")
@@ -32,6 +35,25 @@ def pack(given: Any, name: str) -> tuple[bytes, dict[str, str]]:
         imported = source and b"_make_function" not in pickled
         digest = _digest((given, ast.unparse(ast.parse(textwrap.dedent(source))) if imported else ""))
     return pickled, {"": digest, "format 1": first}
+
+
+def with_texts(pickled: bytes, texts: dict[str, str]) -> bytes:
+    """A pickle of the same object that also brings its source, which a worker needs to compile it."""
+    return pickle.dumps(_WithTexts(pickled, texts))
+
+
+@dataclass
+class _WithTexts:
+    pickled: bytes
+    texts: dict[str, str]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (self.pickled, self.texts)
+
+
+def _unpack(pickled: bytes, texts: dict[str, str]) -> Any:
+    plugins.texts.update(texts)
+    return pickle.loads(pickled)
 
 
 def _digest(given: object) -> str:

@@ -1,0 +1,1 @@
+"""NumPy arrays of floats, ints and truth values."""

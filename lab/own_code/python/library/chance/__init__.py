@@ -1,0 +1,1 @@
+"""The random streams of NumPy and of `random`, draw for draw."""

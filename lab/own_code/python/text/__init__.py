@@ -1,0 +1,1 @@
+"""Finding a function's source, and what its text alone tells."""
