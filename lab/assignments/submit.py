@@ -14,6 +14,7 @@ from lab.assignments.project import BUILD_FILES, SOURCE_SUFFIXES, analysis_prose
 from lab.assignments.self_check import check_archive, find_project
 from lab.files.writing import write_file
 from lab.own_code import sources
+from lab.reporting.checker import update_readings
 from lab.reporting.choices import Choices, Notice
 from lab.reporting.writing import write_report
 from lab.results import manifest
@@ -55,6 +56,7 @@ def hand_in(
     folder = find_results(folder)
     open_results(folder)  # before `locked`, which would create a misspelt folder
     with locked(folder):
+        update_readings(folder, notice)
         written = write_report(folder, notice, author=author)
         results = open_results(folder)
         project = find_project((folder / results.study.file).parent if results.study.file else folder)

@@ -4,11 +4,13 @@ import json
 import os
 import subprocess
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 from lab.checking.assessment import Assessment
 from lab.files.writing import strict_json
 from lab.own_code.child import Child, leave, private_input, python_command
+from lab.own_code.sources import changed_files
 from lab.reporting.choices import Notice
 from lab.reporting.names import built_in
 from lab.reporting.readings import save_readings, stored_readings
@@ -25,6 +27,7 @@ def update_readings(folder: Path, notice: Notice) -> None:
         entry.label: ours.name
         for entry in read_manifest(folder).study.algorithms
         if entry.code and entry.code.kind != "object" and not entry.swept and (ours := built_in(entry))
+        if not changed_files(entry.code, folder)
     }
     if not meant:
         return
@@ -68,7 +71,9 @@ def main(folder: str, meant: dict[str, str]) -> None:
     study = read_manifest(Path(folder)).study
     runner = Runner(study, Path(folder))
     for entry in study.algorithms:
-        if entry.label in meant:
+        if entry.label not in meant:
+            continue
+        with suppress(Exception):  # the parent names those that gave no answer
             found = assess(runner.algorithm(entry.label), entry.options, meant[entry.label])
             line = strict_json([entry.label, found.as_json()], ascii_only=True).replace("\n", "")
             print(line, file=outgoing, flush=True)

@@ -1,7 +1,7 @@
 """From a results folder to the input of the `report` package. No user's code is run."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -44,6 +44,7 @@ def to_experiment(results: Results, choices: Choices) -> model.Experiment:
         gaps=tuple(
             replace(gap, reason=named(gap.reason)) if gap.kind == "skipped" else gap for gap in plain.gaps
         ),
+        settings=tuple(_with_populations(plain.settings, study, algorithm_names)),
         names=algorithm_names,
         problem_names=problem_names,
         references=cited_works(study, problems),
@@ -201,9 +202,6 @@ def _settings(study: Study) -> Iterator[tuple[str, str]]:
     yield "Dimensions", listing(sorted({cell.dimension for cell in study.cells}))
     yield "Runs on each instance", " to ".join(dict.fromkeys(map(count, (runs[0], runs[-1]))))
     yield "Population", count(study.population)
-    for entry in study.algorithms:
-        if entry.population not in (None, study.population) and not entry.swept:
-            yield f"Population of {entry.label}", count(entry.population)
     if study.iterations is not None:
         yield "Iterations", count(study.iterations)
     if (budget := study.budget(1)) is not None:
@@ -213,6 +211,22 @@ def _settings(study: Study) -> Iterator[tuple[str, str]]:
         )
     yield "Optima", "shifted where a problem allows it" if study.shift else "not shifted"
     yield "Seed", str(study.seed)
+
+
+def _with_populations(
+    settings: Iterable[tuple[str, str]], study: Study, proper: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    """An algorithm or a sweep may have populations of its own."""
+    sizes: dict[str, set[int]] = defaultdict(set)
+    for entry in study.algorithms:
+        name = names.of_sweep(study, entry.swept.of, entry.label) if entry.swept else proper[entry.label]
+        sizes[name].add(study.population_of(entry.label))
+    apart = {name: own for name, own in sizes.items() if own != {study.population}}
+    for setting in settings:
+        if setting[0] != "Population" or len(apart) < len(sizes):
+            yield setting
+        if setting[0] == "Population":
+            yield from ((f"Population of {name}", listing(sorted(own))) for name, own in apart.items())
 
 
 def _provenance(results: Results) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lab import algorithms
+from lab.core.algorithm import Algorithm
 from lab.files.text import read_text
 from lab.own_code.code import MAX_SOURCE_BYTES, Code
 from lab.own_code.sources import changed_files, home
@@ -18,7 +19,7 @@ from lab.study.study import AlgorithmEntry, Study
 from problems import catalog
 from problems.errors import InputError
 from report.inline import Math
-from report.model import AlgorithmInfo, OwnWork, ProblemInfo, Reading
+from report.model import AlgorithmInfo, OwnWork, ParameterInfo, ProblemInfo, Reading
 
 # What `heurlab new` supplies for talking to heurlab is not the author's work.
 _SUPPLIED = ("task.h", "task.hpp", "Task.java")
@@ -50,7 +51,7 @@ def describe_algorithms(
                 info, own=works[key], family=f"own {works[key].stem}", reading=_reading(entry, readings)
             )
             info = replace(
-                info, title=title and f"{title}, own code", parameters=describe_parameters(entry, None, study)
+                info, title=title and f"{title}, own code", parameters=_own_parameters(entry, ours, study)
             )
         elif entry and ours:
             info = replace(
@@ -115,6 +116,15 @@ def cited_works(study: Study, problems: Sequence[ProblemInfo]) -> tuple[tuple[st
     return tuple(
         (f"{work.cited_as} {work.year}", f"{work.authors} ({work.year}). {work.title}. {work.source}.")
         for work in sorted(works)
+    )
+
+
+def _own_parameters(entry: AlgorithmEntry, ours: Algorithm | None, study: Study) -> tuple[ParameterInfo, ...]:
+    """One that has the name of one of ours is taken to have its symbol and meaning."""
+    known = {each.name: each for each in ours.parameters if not each.automatic} if ours else {}
+    return tuple(
+        replace(p, help=known[p.name].help, symbol=known[p.name].symbol) if p.name in known else p
+        for p in describe_parameters(entry, None, study)
     )
 
 

@@ -28,6 +28,8 @@ _FREE = (
     r"(?<=<b>Table )[0-9]+(?=:)|(?<=<b>Figure )[0-9]+(?=:)",
     r'(?<=">)[0-9?]{1,4}(?=</a>)',
 )
+# A folder's record of this changes when a later heurlab, or another machine, takes it up.
+_PROVENANCE = r"Times were measured with heurlab [^\n]{0,300}"
 
 
 class NewerEditionError(InputError):
@@ -60,15 +62,18 @@ def expected_texts(results: Results) -> dict[str, str]:
     texts["statistics.json"] = strict_json(documents.record())
     if choices.templates is None:
         codes = (int(code, 16) for code in re.findall(documents.CHARACTER, tex))
-        texts["report.tex"] = documents.latex("".join(chr(code) for code in codes if code <= 0x10FFFF))
+        latex = documents.latex("".join(chr(code) for code in codes if code <= 0x10FFFF))
+        texts["report.tex"] = _with_free_parts(latex, tex, _PROVENANCE)
         documents.svgs = dict.fromkeys(documents.figures, "<svg></svg>")
-        texts["report.html"] = _with_free_parts(documents.html(""), html, documents.OWN_TEXT)
+        texts["report.html"] = _with_free_parts(
+            documents.html(""), html, documents.OWN_TEXT, _PROVENANCE, *_FREE
+        )
     return texts
 
 
-def _with_free_parts(page: str, found: str, own_text: str) -> str:
+def _with_free_parts(page: str, found: str, *kinds: str) -> str:
     """Each free part of `page` gives way to the one of its kind that has the same place in `found`."""
-    pattern = re.compile("|".join(f"({part})" for part in (own_text, *_FREE)), re.S)
+    pattern = re.compile("|".join(f"({kind})" for kind in kinds), re.S)
     parts: dict[int | None, list[str]] = {}
     for part in reversed(list(pattern.finditer(found))):
         parts.setdefault(part.lastindex, []).append(part[0])

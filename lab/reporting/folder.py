@@ -12,6 +12,7 @@ from lab.files.writing import strict_json, write_file
 from lab.reporting.choices import Notice, read_edited
 from lab.reporting.expected import edition_of
 from report.documents import Documents
+from report.edition1 import FIGURES, TABLES
 from report.errors import ReportError
 from report.latex import unprintable
 from report.model import Experiment
@@ -21,18 +22,13 @@ from report.pdf import HOW_TO_GET_TEX, TexError, build_pdf
 ANALYSIS, PDF, OUTDATED, LOG = "analysis.tex", "report.pdf", "report-outdated.pdf", "report.log"
 ARCHIVE = "overleaf.zip"
 
-_TABLE = (
-    r"(parameters|problems|settings|costs|imports|gaps"
-    r"|(ranks|control|lab3|pairs)(-equal)?|(summary|tests|runs)-d\d+)"
-)
-_FIGURE = r"((convergence|boxes)-d\d+|ecdf|critical-difference|win-loss)(-\d+|-equal)?"
 _SINCE_EDITION_2 = re.compile(
     r"(restyled-)?tables/(ranking|dimensions|(results|strategies|t-test)-d\d+|sweep-\d+)\.tex"
     r"|figures/(overview|diversity(-d\d+)?|sweep-\d+(-problems)?)(-\d+)?\.(pdf|svg)|source-listings/[\w-]+\.tex"
 )
 # Ours to replace or remove. Anything else in the folder is the student's.
 _GENERATED = re.compile(
-    rf"(restyled-)?tables/{_TABLE}\.tex|figures/{_FIGURE}\.(pdf|svg)|{_SINCE_EDITION_2.pattern}"
+    rf"(restyled-)?tables/{TABLES}\.tex|figures/{FIGURES}\.(pdf|svg)|{_SINCE_EDITION_2.pattern}"
 )
 _NOT_A_SOURCE = re.compile(
     r"report(-outdated)?\.[\w.]+|overleaf\.zip|(statistics|settings)\.json|(.*/)?(\..*|latexmkrc)"

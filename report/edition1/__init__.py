@@ -19,6 +19,12 @@ from report.tables import detailed_tables
 from report.tables.layout import Table
 
 TIE_RULE = Ties(least=0, most=float("inf"))  # 1e-8, whatever the size
+# The names of its files, which later editions keep.
+TABLES = (
+    r"(parameters|problems|settings|costs|imports|gaps"
+    r"|(ranks|control|lab3|pairs)(-equal)?|(summary|tests|runs)-d\d+)"
+)
+FIGURES = r"((convergence|boxes)-d\d+|ecdf|critical-difference|win-loss)(-\d+|-equal)?"
 
 _SHOWN = re.compile(
     r'(?:\\caption\[|id="caption:)(((convergence|boxes)-d(\d+)|ecdf|critical-difference|win-loss)(-\d+|-equal)?)'

@@ -23,12 +23,14 @@ def headlines(study: Experiment, statistics: Statistics, sweeps: Sequence[SweepR
     limits = sentences.limits(study, replace(final, too_few_problems=final.too_few_problems and not lab3))
     return paragraphs(
         {
-            "Scope": sentences.scope(study),
-            "Ranking": islice(sentences.ranking(study, final.overall), 2),
+            "Scope": [*sentences.scope(study), *_further_settings(study)],
+            "Ranking": ()
+            if sweeps and not study.labels[1:]
+            else islice(sentences.ranking(study, final.overall), 2),
+            "Ties": _ties(study, statistics),
             f"{study.lab4} against {study.lab3}": lab3,
             "Sweep": [result.finding for result in sweeps[:3] if result.settings],
             "Cost": _cost(study, statistics),
-            "Ties": _ties(study, statistics),
             "Limits": [*limits, *_flattered(study)],
         }
     )
@@ -107,6 +109,18 @@ def _ties(study: Experiment, statistics: Statistics) -> Iterator[str]:
             "a test: values that differ only in their last digits, or that have all reached the optimum, "
             "count as equal."
         )
+
+
+def _further_settings(study: Experiment) -> Iterator[str]:
+    cells = [
+        cell
+        for sweep in study.sweeps
+        for cell in sweep.experiment.cells
+        if cell.algorithm not in study.labels
+    ]
+    if cells:
+        settings, runs = len({cell.algorithm for cell in cells}), sum(len(cell.values) for cell in cells)
+        yield f"Sweeping adds {plural(settings, 'further setting')}, in {plural(runs, 'run')}."
 
 
 def _flattered(study: Experiment) -> Iterator[str]:

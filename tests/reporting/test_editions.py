@@ -15,7 +15,11 @@ from lab.reporting.expected import NewerEditionError, edition_of, expected_texts
 from lab.results.folder import open_results
 
 ARCHIVES = sorted((Path(__file__).parent / "editions").glob("*.tar.xz"))
-SHAPES = ("algorithms", "problems", "ties", "imports", "alone")
+
+
+def shapes(archive):
+    with tarfile.open(archive) as packed:
+        return sorted({name.partition("/")[0] for name in packed.getnames()})
 
 
 def unpacked(archive, shape, target):
@@ -46,8 +50,10 @@ def stored(folder, name):
     return json.loads(text) if name.endswith(".json") else text.splitlines()
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    ("archive", "shape"),
+    [pytest.param(path, shape, id=f"{path.name}-{shape}") for path in ARCHIVES for shape in shapes(path)],
+)
 def test_a_released_report_is_made_again(archive, shape, tmp_path):
     folder = unpacked(archive, shape, tmp_path)
     assert edition_of(folder / "report") == int(archive.name.partition(".")[0])
@@ -80,3 +86,11 @@ def test_a_later_edition_is_not_guessed_at(tmp_path):
     (folder / "report/statistics.json").write_text('{"edition": 99}', encoding="utf-8")
     with pytest.raises(NewerEditionError, match="edition 99"):
         expected_texts(open_results(folder))
+
+
+def test_a_folder_that_a_later_heurlab_took_up_keeps_its_report(tmp_path):
+    folder = unpacked(ARCHIVES[0], "alone", tmp_path)
+    manifest = (folder / "study.json").read_text(encoding="utf-8")
+    assert '"1.0.0"' in manifest
+    (folder / "study.json").write_text(manifest.replace('"1.0.0"', '"1.1.0"'), encoding="utf-8")
+    assert differing(folder) == []

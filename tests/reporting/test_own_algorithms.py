@@ -172,3 +172,14 @@ def test_a_file_of_the_students_is_not_lost_to_a_new_table(tmp_path):
     with pytest.raises(InputError, match="Rename yours"):
         page(tmp_path / "ties")
     assert mine.read_text(encoding="utf-8") == "Mine."
+
+
+def test_one_setting_stands_for_a_sweep(tmp_path):
+    options = "--algorithms de,pso --problems sphere --dimensions 2 --runs 5 --iterations 5 --workers 1"
+    heurlab("run", *options.split(), "--sweep", "de.population=4,400", "--no-report", "--out", tmp_path)
+    study = to_experiment(open_results(tmp_path), Choices())
+    assert study.names_of(study.labels) == ["DE (population = 400)", "PSO"]
+    assert {("Population", "50"), ("Population of DE", "4 and 400")} <= set(study.settings)
+    text = page(tmp_path)
+    assert "in 10 runs. Sweeping adds 1 further setting, in 5 runs." in text
+    assert "which flatters it" in text

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from lab.files.text import text_of
 from lab.verifying.findings import Check
 from lab.verifying.texts.wording import altered, skeleton, without_tex
+from report import edition1
 
 _LARGEST_FILE = 2**28
 _MOST_LINES = 50_000  # beyond this, finding what was added costs too much
@@ -52,7 +53,13 @@ def differences(report: Path, texts: Mapping[str, str], *, exact: bool) -> list[
         return found  # whatever made them differ is in the other files too
     if others := sorted({path.stem for path in report.glob("tables/*.tex")} - tables.keys()):
         found.append(Difference(Check.SCOPE, f"These tables are not heurlab's: {', '.join(others)}.", False))
-    if unused := _left_out(report, tables):
+    # A user's templates may be older than some of the tables.
+    due = {
+        name: text
+        for name, text in tables.items()
+        if "report.tex" in texts or re.fullmatch(edition1.TABLES, name)
+    }
+    if unused := _left_out(report, due):
         message = f"report.tex does not show these tables as they are: {', '.join(unused)}."
         found.append(Difference(Check.TABLES, message, False))
     for name in ("report.tex", "report.html"):

@@ -18,10 +18,10 @@ _MOST_PDFS = 4
 _DEEPEST = 3
 # Commands that print nothing which a skeleton keeps.
 _SILENT = re.compile(
-    r"\\(?:textbf|textit|mathbf|boldmath|bfseries|times|ensuremath|dagger|textless|infty|[%_,;!])"
+    r"\\(?:textbf|textit|scriptsize|mathbf|boldmath|bfseries|times|ensuremath|dagger|textless|infty|[%_,;!])"
 )
 _BREAK = re.compile(r"\\\\\*?(?:\[[^\]]*\])?|\\begin\{tabular\}\[\w\]\{@\{\}\w@\{\}\}|\\end\{tabular\}")
-_NUMBER = re.compile(r"[^a-zA-Z]*\d[^a-zA-Z]*")
+_NUMBER = re.compile(r"[^a-zA-Z]*\d(?:e|[^a-zA-Z])*")
 
 
 def handed_in_pdfs(root: Path, folder: Path) -> list[Path]:

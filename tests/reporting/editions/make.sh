@@ -47,5 +47,22 @@ END
 run --out alone --algorithms own.py:guess --problems sphere --dimensions 2,3 --runs 1
 heurlab report alone --no-pdf
 
+if [ "$1" -ge 2 ]; then
+    run --out course --preset project3 --dimensions 2,3 --runs 2 --population 8 --iterations 3
+    heurlab report course --no-pdf --paper letter
+
+    # This one needs the extra "yardsticks".
+    run --out yardsticks --algorithms lshade,cmaes --problems step_abs,levy_inner,bbob --dimensions 2 --runs 2 \
+        --evaluations 100
+    heurlab report yardsticks --no-pdf
+
+    cp "$(dirname "$archive")/../../support/right_versions/harmony_arrays.py" harmony.py
+    heurlab run --out student --workers 1 --algorithms harmony.py:harmony,soma --problems sphere,rastrigin \
+        --dimensions 2 --runs 5 --population 6 --iterations 5 --sweep soma.prt=0.1,0.3 >/dev/null
+    echo 'My own $x^2$.' >>student/report/introductions/harmony-harmony.tex
+    heurlab report student --no-pdf --listings
+    rm student/report/report*.pdf
+fi
+
 rm -r ./*/report/figures ./*/report/overleaf.zip
-tar -cJf "$archive" --owner=0 --group=0 algorithms problems ties imports alone
+tar -cJf "$archive" --owner=0 --group=0 [!_]*/
