@@ -44,13 +44,13 @@ def points(
 
 
 class _MustTakeStart(Task):
-    def _evaluate(self, x: Any, origin: Any, relaxed: bool) -> Any:
+    def evaluate(self, x: Any, origin: Any = None) -> Any:
         if not self._start_taken:
             raise InputError(
                 "x0 reaches your algorithm through task.random_points, but it evaluates a point before it"
                 " has called that. Start from task.random_points(n), or leave x0 out."
             )
-        return super()._evaluate(x, origin, relaxed)
+        return super().evaluate(x, origin)
 
 
 def task_for(algorithm: Algorithm, start: Matrix | None) -> Task | None:
