@@ -149,5 +149,5 @@ class Algorithm:
         machine_code.shared_layer()
         if self.compiled:
             machine_code.search(self.search, self.settings)
-        elif hasattr(self.search, "prepare"):  # own code with a compiled twin
-            self.search.prepare()
+        elif hasattr(self.search, "load_machine_code"):  # own code with a compiled twin
+            self.search.load_machine_code()

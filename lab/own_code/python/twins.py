@@ -66,7 +66,7 @@ class CompiledSearch:
         self._programs.append((key, program))
         return program
 
-    def prepare(self) -> None:
+    def load_machine_code(self) -> None:
         for _, program in self._programs:
             program.address("search")
 
