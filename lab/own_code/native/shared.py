@@ -3,7 +3,6 @@
 import ctypes
 import hashlib
 import mmap
-import os
 import sys
 import tempfile
 from contextlib import ExitStack, suppress
@@ -105,16 +104,15 @@ class SharedRun:
         self._code_at = image.add(code)
 
         with ExitStack() as stack:
-            handle, name = tempfile.mkstemp(prefix="heurlab-")
-            stack.callback(_remove, name)
-            file = stack.enter_context(os.fdopen(handle, "r+b"))
+            stack.enter_context(suppress(FileNotFoundError))  # the program removes the file once it has it
+            file = stack.enter_context(tempfile.NamedTemporaryFile(prefix="heurlab-"))
             file.write(image.content)
             file.flush()
-            self._path = name
+            self._path = file.name
             if sys.platform == "win32":  # C opens it by this name, which is plain ASCII
-                self._memory = mmap.mmap(handle, 0, tagname=Path(name).name)
+                self._memory = mmap.mmap(file.fileno(), 0, tagname=Path(file.name).name)
             else:
-                self._memory = mmap.mmap(handle, 0)
+                self._memory = mmap.mmap(file.fileno(), 0)
             stack.enter_context(self._memory)
             self.close = stack.pop_all().close
 
@@ -205,8 +203,3 @@ def _offset(name: str) -> int:
 
 def _digest(code: bytes) -> str:
     return hashlib.sha256(code).hexdigest()[:16]
-
-
-def _remove(name: str) -> None:
-    with suppress(OSError):  # the program has removed it, or Windows lets it keep the file open
-        Path(name).unlink()

@@ -229,7 +229,7 @@ final class Task {
                     state.position(Integer.parseInt(offer[1]));
                     byte[] code = new byte[state.remaining()];
                     state.get(code);
-                    evaluators.put(name, load(path.getParent(), name, code));
+                    evaluators.put(name, load(Paths.get(path + ".dll"), name, code));
                 }
                 evaluator = Objects.requireNonNull(evaluators.get(name));
                 address = evaluator.enter(state, 0);
@@ -239,14 +239,13 @@ final class Task {
             }
         }
 
-        private Evaluator load(Path folder, String name, byte[] code) throws Exception {
-            Path file = Files.createTempFile(folder, "heurlab-", ".dll");
+        private Evaluator load(Path file, String name, byte[] code) throws Exception {
             Path library = file;
             try {
-                Files.write(file, code);
+                Files.write(file, code, StandardOpenOption.CREATE_NEW);
                 if (File.separatorChar != '/') {
                     // Windows cannot delete a library that is in use, so all programs share one copy.
-                    library = folder.resolve(name + ".dll");
+                    library = file.resolveSibling(name + ".dll");
                     if (!file.toFile().renameTo(library.toFile())
                             && !Arrays.equals(code, Files.readAllBytes(library)))
                         library = file;
