@@ -30,7 +30,8 @@ public class Lab4 {
                 double square = 0;
                 for (int j = 0; j < x.length; j++) square += (x[j] - points[k][j]) * (x[j] - points[k][j]);
                 double beta = 0.2 * Math.exp(-square);
-                for (int j = 0; j < x.length; j++) x[j] += beta * (points[k][j] - x[j]) + 0.5 * random.nextGaussian();
+                for (int j = 0; j < x.length; j++)
+                    x[j] += beta * (points[k][j] - x[j]) + 0.5 * random.nextGaussian();
                 offer(x, worst());
             }
         }

@@ -32,7 +32,8 @@ void firefly(Task& task, std::vector<Point>& points, Point& values) {
             double square = 0;
             for (int j = 0; j < task.dimension; ++j) square += (x[j] - points[k][j]) * (x[j] - points[k][j]);
             const double beta = 0.2 * std::exp(-square);
-            for (int j = 0; j < task.dimension; ++j) x[j] += beta * (points[k][j] - x[j]) + 0.5 * normal(generator);
+            for (int j = 0; j < task.dimension; ++j)
+                x[j] += beta * (points[k][j] - x[j]) + 0.5 * normal(generator);
             const double value = task.evaluate(x);
             const int worst = std::max_element(values.begin(), values.end()) - values.begin();
             if (value < values[worst]) points[worst] = x, values[worst] = value;
@@ -64,8 +65,10 @@ int main(int, char** arguments) {
     std::vector<Point> points(task.population, Point(task.dimension));
     Point values;
     for (Point& x : points) {
-        for (int j = 0; j < task.dimension; ++j) x[j] = task.lower[j] + uniform() * (task.upper[j] - task.lower[j]);
+        for (int j = 0; j < task.dimension; ++j)
+            x[j] = task.lower[j] + uniform() * (task.upper[j] - task.lower[j]);
         values.push_back(task.evaluate(x));
     }
-    while (task.next_iteration()) (name == "soma" ? soma : name == "firefly" ? firefly : harmony)(task, points, values);
+    const auto iterate = name == "soma" ? soma : name == "firefly" ? firefly : harmony;
+    while (task.next_iteration()) iterate(task, points, values);
 }

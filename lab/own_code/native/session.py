@@ -2,6 +2,8 @@
 
 Where it can, the program evaluates its points itself, with our machine code, and tells us only that it has
 stopped. Otherwise it sends each request through its pipes, in the same binary form.
+
+Projects keep their copy of the header, so all that it sees of this exchange must stay as it is for version 1.
 """
 
 import os

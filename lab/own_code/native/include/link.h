@@ -156,7 +156,8 @@ HEURLAB_FUNCTION void heurlab_read(heurlab_link *link, void *to, size_t bytes) {
 }
 
 HEURLAB_FUNCTION void heurlab_send(heurlab_link *link, int request, long long count) {
-    link->box->request = 0x6B6E696CFDFEFF00LL + request, link->box->count = count;  // with a mark of its start
+    link->box->request = 0x6B6E696CFDFEFF00LL + request;  // with a mark, by which heurlab finds its start
+    link->box->count = count;
     fwrite(link->box, 1, sizeof *link->box + heurlab_size(link, count), link->to_heurlab);
     fflush(link->to_heurlab);
 }
