@@ -159,6 +159,7 @@ def _work(
     machine_code.shared_layer()  # the limit on a step begins with the first event
     with listen_for_ours():
         pass  # from before the student's code is loaded
+    built = None
     for order in orders:
         tell("begin", None)
         study, folder = (stored[0], root / stored[1]) if stored else (Study(), root)
@@ -168,9 +169,12 @@ def _work(
             study = plan(make_request(root / order.study_file, only), folder).study
             runner = Runner(study, folder)
         label = study.algorithms[0].label if order.study_file else order.label
-        build_commands(study, folder, {label})
-        algorithm, entry = runner.algorithm(label), study.algorithm(label)
-        assert entry is not None
+        entry = study.algorithm(label)
+        assert entry is not None and entry.code is not None
+        if (entry.code.folder, entry.code.build) != built:  # ten strategies may be one program
+            build_commands(study, folder, {label})
+            built = entry.code.folder, entry.code.build
+        algorithm = runner.algorithm(label)
         tell("loaded", None)
         with listen_for_ours() as calls:
             wanted = order.wanted
