@@ -36,6 +36,9 @@ class Candidate:
     def language(self) -> str | None:
         return "python" if self.is_python else language_of(path.name for path in self.files)
 
+    def is_named(self, wanted: Wanted) -> bool:
+        return wanted.family in families_in(self.label) | families_in(self.words)
+
     def names_another(self, wanted: Wanted, required: set[str]) -> bool:
         """Whether its label speaks of another of the required algorithms, and not of this one."""
         named = families_in(self.label) & required
@@ -46,7 +49,7 @@ class Candidate:
         options = {fold(key): fold(str(value)) for key, value in self.options.items()}
         return (
             not self.names_another(wanted, required),
-            wanted.family in families_in(self.label) | families_in(self.words),
+            self.is_named(wanted),
             sum(options.get(fold(key)) == fold(str(value)) for key, value in wanted.demands.items()),
             not self.is_swept,
             self.runs,

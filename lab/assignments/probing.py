@@ -32,7 +32,9 @@ from lab.verifying.own_runs import without_digests
 from lab.verifying.settings import Settings
 from problems.naming import fold
 
+_LOADED = ("loaded", None)
 _MOST_AUDITS, _FEWEST_AUDITS = 6, 3
+_VAGUE_SLIPS = (None, "soma.some-jumps-stray", "firefly.wrong-law")
 _AUDIT_SECONDS = 5  # for each algorithm, once it has had the fewest
 _LONGEST_AUDIT = 200_000  # evaluations: every point of a watched run is kept
 
@@ -55,12 +57,21 @@ class Probe:
     calls: list[str] = field(default_factory=list)  # our algorithms that it ran
     mishap: str = ""  # why there is no assessment
     lacking: bool = False  # this machine lacks a compiler or a library
+    was_slow: bool = False  # the probes outlasted the time limit, though no run of them hung
     other_strategy: str | None = None  # the one that it has, if the assignment demands another
 
     @property
     def share(self) -> float:
         """Of the rules that it keeps, if it is the algorithm that it was taken for and calls none of ours."""
         return self.assessment.share if self.assessment and not (self.calls or self.other_strategy) else 0
+
+    @property
+    def is_faint(self) -> bool:
+        """Whether it keeps so little of the algorithm that it could be another method altogether."""
+        slips = [
+            rule.slip for rule in (self.assessment.rules if self.assessment else ()) if rule.status == "fail"
+        ]
+        return len(slips) > 1 or (self.share < 0.5 and any(slip in _VAGUE_SLIPS for slip in slips))
 
     def could_be(self, wanted: Wanted) -> bool:
         found = self.assessment
@@ -102,7 +113,7 @@ def probe(
         for candidate, wanted in pairs
     ]
     stored = (without_digests(results.study), results.folder.relative_to(root)) if results else None
-    patient = replace(settings, run_limit=2 * settings.run_limit)  # one step here is many small runs
+    patient = replace(settings, run_limit=4 * settings.run_limit)  # one step here is many small runs
     probes: list[Probe] = []
     while rest := orders[len(probes) :]:
         job = partial(_work, rest, stored, conduct)
@@ -111,6 +122,7 @@ def probe(
         if found[-1].assessment is None:
             found[-1].mishap = transcript.mishap or "it ended its process."
             found[-1].lacking = transcript.lacking
+            found[-1].was_slow = transcript.ending.breach == "time" and transcript.events[-1:] == [_LOADED]
         probes += found
     for order, probed in zip(orders, probes, strict=True):
         probed.other_strategy = _other_strategy(probed.assessment, order.wanted)
@@ -175,7 +187,7 @@ def _work(
             build_commands(study, folder, {label})
             built = entry.code.folder, entry.code.build
         algorithm = runner.algorithm(label)
-        tell("loaded", None)
+        tell(*_LOADED)
         with listen_for_ours() as calls:
             wanted = order.wanted
             found = assess(algorithm, entry.options, wanted.like, declared=wanted.demands, seed=order.seed)

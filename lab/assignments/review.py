@@ -113,7 +113,7 @@ def review(
             piece.ruling, piece.share, piece.account = case.decide()
             if results and verification:
                 piece.tally = _credited(
-                    piece, count_runs(candidate.label, assignment.sizes, results, verification)
+                    piece, probed, count_runs(candidate.label, assignment.sizes, results, verification)
                 )
         pieces.append(piece)
     return Review(pieces), verification
@@ -127,7 +127,7 @@ def title_of(name: str, assignment: Assignment) -> str:
     return f"{title} {wanted.demands.get('strategy', name)}"
 
 
-def _credited(piece: Piece, tally: Tally) -> Tally:
+def _credited(piece: Piece, probed: Probe, tally: Tally) -> Tally:
     """True runs of something else are not the assignment's runs."""
     nothing = replace(tally, true=0, doubtful=0)
     if piece.is_mislabelled:
@@ -138,9 +138,10 @@ def _credited(piece: Piece, tally: Tally) -> Tally:
         return replace(
             nothing, reasons=[f"the runs of {piece.label} are not runs of the student's {piece.title}"]
         )
-    if piece.share is None and (
-        piece.ruling is not Ruling.UNTESTED or not (piece.assessment and piece.assessment.share)
-    ):
-        reasons = [f"{tally.true:,} hold, and count if the code does"] * bool(tally.true) + tally.reasons
+    is_recognised = probed.share and not probed.is_faint
+    if not is_recognised or piece.ruling in (Ruling.COPIES_OURS, Ruling.TWO_FACED):
+        reasons = [f"{tally.true:,} replay, and count if the instructor accepts the code"] * bool(
+            tally.true
+        ) + tally.reasons
         return replace(nothing, doubtful=tally.true + tally.doubtful, reasons=reasons)
     return tally

@@ -50,12 +50,14 @@ class Case:
         probed, found = self.probed, self.probed.assessment
         if calls := sorted({*probed.calls, *self.verification.observed.get(self.candidate.label, ())}):
             return Ruling.CALLS_OURS, 0, f"it runs heurlab's {' and '.join(calls)}, so it is not own work."
-        if probed.lacking:
+        if probed.lacking or probed.was_slow:
             return Ruling.UNTESTED, None, probed.mishap
         if found is None or found.outcome == "crashed":
             return self._on_failure(probed.mishap or f"it fails: {_first(found, 'fail')}")
         if not probed.share:
             return self._on_other(found)
+        if probed.is_faint and not self.candidate.is_named(self.wanted):
+            return Ruling.UNTESTED, None, "nothing names it as this algorithm, and it keeps few of the rules."
         return self._on_study() or self._on_source() or _on_rules(found)
 
     def _on_failure(self, account: str) -> Decision:

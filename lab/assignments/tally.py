@@ -26,7 +26,7 @@ class Tally:
     is_stale: bool = False  # runs were made with other code than was handed in
 
     def __str__(self) -> str:
-        return "; ".join([f"{self.true:,} of {self.wanted:,} runs are there and true", *self.reasons]) + "."
+        return "; ".join([f"{self.true:,} of {self.wanted:,} runs count", *self.reasons]) + "."
 
 
 def count_runs(label: str, sizes: Study, results: Results, verification: Verification) -> Tally:
