@@ -61,7 +61,8 @@ def as_html(tex: str) -> str:
         "ours", [*starred, *(MacroSpec(name, "{") for name in ("underline", "autoref"))], prepend=True
     )
     try:
-        return _nodes(LatexWalker(tex, known, tolerant_parsing=True).get_latex_nodes()[0])
+        page = _nodes(LatexWalker(tex, known, tolerant_parsing=True).get_latex_nodes()[0])
+        return re.sub(rf"^(\s*{_BREAK})+", "", page)  # the blank lines between guiding comments
     except Exception:  # half-written LaTeX fails in many ways, and its source is still readable
         return f"<pre>{html.escape(without_comments(tex).strip())}</pre>"
 
