@@ -270,3 +270,18 @@ def test_prints_are_shown_on_request(walk, capsys, monkeypatch):
     monkeypatch.setenv("HEURLAB_SHOW_OUTPUT", "1")
     small(walk("c"))
     assert capsys.readouterr().err.splitlines() == [f"iteration {n}" for n in range(1, 6)]
+
+
+@pytest.mark.parametrize("language", ["c", "java"])
+def test_the_headers_that_projects_already_hold_go_on_working(walk, language, tmp_path, piped, monkeypatch):
+    """Never remake the archive: students keep their copies, so the exchange must go on fitting them."""
+    expected = bits(small(walk(language)))
+    shutil.copytree(PROGRAMS, tmp_path, dirs_exist_ok=True)
+    shutil.unpack_archive(PROGRAMS / "headers-1.1.0.zip", tmp_path)
+    build, command = BUILDS[language]
+    build_program(build, tmp_path)
+    kept = command_algorithm(command, tmp_path, "walk", parameters=OPTIONS)
+    assert bits(small(kept)) == expected
+    assert not piped or (language, sys.platform) == ("java", "darwin")
+    monkeypatch.setenv("HEURLAB_PROGRAM_LINK", "pipes")
+    assert bits(small(kept)) == expected
