@@ -184,4 +184,4 @@ def _code_change(name: str, old: Code | None, new: Code | None, plain: bool) -> 
         files = [] if set(old.digests.values()) & set(new.digests.values()) else [name]
     if files:
         return f"{', '.join(files)} has changed"
-    return f"{name} ran compiled, and plain Python may round differently" if plain and old.compiled else None
+    return f"{new} ran compiled, and plain Python may round differently" if plain and old.compiled else None
