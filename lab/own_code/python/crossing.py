@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lab.own_code.python.compiler import kinds
-from lab.own_code.python.compiler.forms import Later
+from lab.own_code.python.compiler.forms import Later, LongTuple
 from lab.own_code.python.compiler.kinds import ITEM, Array, Either, Group, Known, Number, Object
 from lab.own_code.python.compiler.outside import attributes_of, is_table
 from lab.own_code.python.session import Session
@@ -43,6 +43,8 @@ def to_python(kind: Any, words: Iterator[int], seen: dict[int, Any]) -> Any:
     members = [to_python(member, words, seen) for member in kind.members]
     if isinstance(kind.form, Later) or kind.form is slice:
         return kind.form(*members)
+    if kind.form is LongTuple:
+        return tuple(members[0])
     if kind.form is range:
         return range(members[0], members[0] + members[1] * members[2], members[1])
     return (
@@ -102,6 +104,7 @@ def to_words(value: Any, kind: Any, session: Session, seen: dict[Any, int]) -> l
         held[chosen] = to_words(value, kind.choices[chosen], session, seen)
         return [chosen, *(word for words in held for word in words)]
     if isinstance(kind, Group):
+        value = (value,) if kind.form is LongTuple else value
         return [
             word for pair in zip(value, kind.members, strict=True) for word in to_words(*pair, session, seen)
         ]
@@ -133,7 +136,9 @@ def _is_of(value: Any, kind: Any) -> bool:
     if isinstance(kind, Array):
         return type(value) is np.ndarray and (value.dtype, value.ndim) == (np.dtype(kind.element), kind.ndim)
     if isinstance(kind, Group):
-        return type(value) is kind.form and not is_table(value) and len(value) == len(kind.members)
+        if is_table(value):
+            return kind.form is LongTuple
+        return type(value) is kind.form and len(value) == len(kind.members)
     if isinstance(kind, Object):
-        return kind.shape.form is (list if is_table(value) else type(value))
+        return kind.shape.form is type(value)
     return kinds.family(Known(value)) == kinds.family(kind)

@@ -10,6 +10,8 @@ from functools import partial
 from types import FunctionType
 from typing import Any
 
+import numpy as np
+
 from lab.own_code.python import registry
 from lab.own_code.python.compiler import kinds, objects, outside
 from lab.own_code.python.compiler.forms import Closure, Keywords, Later, Partial
@@ -25,12 +27,15 @@ Defaults = Mapping[str, Callable[[], Value]]
 
 _DEEPEST_RECURSION = 900  # a little below Python's own limit
 _DEEPEST_NESTING = 40
-_FOLDED = (len, abs, min, max, int, float, bool, str, round)
+_FOLDED = (len, abs, min, max, int, float, bool, str, round, np.finfo, np.iinfo)
 _ADVICE = {
     "set": "Use a list, and `not in`",
     "iter": "Use a for loop",
     "open": "Leave the files to heurlab, which records every run",
-    "tuple": "Use a list",
+    "type": "Use isinstance",
+    "tqdm": "Leave it out: heurlab shows the progress",
+    "next": "Use a for loop",
+    "deque": "Use a list",
 }
 
 
@@ -174,7 +179,7 @@ class Calls(Frame):
         if definition.node is self.definition.node and (not self.is_ours or signature == self.signature):
             return self._recurse(list(bound.values()))
         path = (*self.path, self.node, definition.node)
-        if len(path) > 2 * _DEEPEST_NESTING or (not definition.is_ours and path.count(definition.node) > 4):
+        if len(path) > 3 * _DEEPEST_NESTING or (not definition.is_ours and path.count(definition.node) > 4):
             raise Refusal(
                 "functions call one another in a circle. Let one function call itself, or use a loop"
             )

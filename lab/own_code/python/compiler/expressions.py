@@ -1,19 +1,23 @@
 """Expressions. A method `on_X` translates the node `ast.X`."""
 
 import ast
+import inspect
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial
+from types import FunctionType
 from typing import Any
 
+from lab.own_code.python import registry
 from lab.own_code.python.compiler import kinds, numbers, objects
-from lab.own_code.python.compiler.forms import Keywords, Later
+from lab.own_code.python.compiler.forms import Keywords, Later, Partial
 from lab.own_code.python.compiler.frame import Dead, Loop, attempt
 from lab.own_code.python.compiler.kinds import INT, NONE, Known, Value, group, known
 from lab.own_code.python.compiler.numbers import truth_value
 from lab.own_code.python.compiler.operations import Operations, is_tuple
 from lab.own_code.python.compiler.writer import Edge
 from lab.own_code.python.errors import Refusal
+from lab.own_code.python.text import source
 from lab.own_code.python.text.scopes import assigned_in, parameters_of
 
 OPERATORS: dict[type, Any] = {
@@ -183,6 +187,15 @@ class Expressions(Operations):
         if real is super and not node.args:
             instance = self.read(parameters_of(self.definition.node)[0])
             return group([self.read("__class__"), instance], super)
+        if (
+            real is zip
+            and len(node.args) == 1
+            and isinstance(node.args[0], ast.Starred)
+            and not node.keywords
+        ):
+            return self.use("unzip", self.at_once(node.args[0].value))
+        if _takes_lists_as_tuples(function):
+            node = _with_tuples(node)
         arguments: list[Value] = []
         if node.args and isinstance(first := node.args[0], ast.GeneratorExp):
             if any(real is each for each in (any, all, next)):
@@ -207,17 +220,20 @@ class Expressions(Operations):
         """An expression that is used up at once, so that a generator may as well be a list."""
         if not isinstance(node, ast.GeneratorExp):
             return self.expression(node)
-        source = node.generators[0]
+        clause = node.generators[0]
         if not self.is_ours:
             before, self.node = self.node, node
             items = self.on_ListComp(node)
             self.node = before
             return group([items], filter)
         results = []  # in the library it goes through a tuple, and gives one
-        for member in kinds.members_of(self.expression(source.iter)):
-            self.assign(source.target, member)
-            if all(self.condition(each) == "true" for each in source.ifs):
+        path = self.path
+        for index, member in enumerate(kinds.members_of(self.expression(clause.iter))):
+            self.path = (*path, index)  # each turn makes lists of its own kind
+            self.assign(clause.target, member)
+            if all(self.condition(each) == "true" for each in clause.ifs):
                 results.append(self.expression(node.elt))
+        self.path = path
         return group(results)
 
     def on_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> Value:
@@ -252,11 +268,11 @@ class Expressions(Operations):
         if level == len(node.generators):
             produce()
             return
-        source = node.generators[level]
+        clause = node.generators[level]
 
         def turn(item: Value) -> None:
-            self.assign(source.target, item)
-            for test in source.ifs:
+            self.assign(clause.target, item)
+            for test in clause.ifs:
                 inside, self.w.block = self.w.fork(self.condition(test))
                 self.loops[-1].again.append(self.edge())
                 self.w.block = inside
@@ -265,7 +281,7 @@ class Expressions(Operations):
         carried = [
             name for name in dict.fromkeys(assigned_in([node])) if "." not in name and name not in self.boxed
         ]
-        self.go_on(self.go_through(source, self.expression(source.iter), carried, turn).ended)
+        self.go_on(self.go_through(clause, self.expression(clause.iter), carried, turn).ended)
 
     def go_through(
         self, node: ast.AST, whole: Value, carried: Sequence[str], body: Callable[[Value], None]
@@ -283,6 +299,27 @@ class Expressions(Operations):
                 body(self.use("item", whole, Value(INT, (counter,))))
 
         return self.repeat(node, carried, turn, simd=form is Simd)
+
+
+def _takes_lists_as_tuples(function: Value) -> bool:
+    """Whether it takes a shape, which may be written [rows, columns] but must have a fixed length."""
+    target = kinds.members_of(function)[0] if isinstance(kinds.form_of(function.kind), Partial) else function
+    real = getattr(target.kind, "value", None)
+    stand_in = registry.stand_in_for(real) or real
+    if not (isinstance(stand_in, FunctionType) and source.is_ours(stand_in)):
+        return False
+    return not {"shape", "size", "reps"}.isdisjoint(inspect.signature(stand_in).parameters)
+
+
+def _with_tuples(call: ast.Call) -> ast.Call:
+    def changed(node: ast.expr) -> ast.expr:
+        items = node.elts if isinstance(node, ast.List) else []
+        if not 0 < len(items) <= 3 or any(isinstance(each, ast.Starred) for each in items):
+            return node
+        return ast.copy_location(ast.Tuple(items, ast.Load()), node)
+
+    keywords = [ast.keyword(each.arg, changed(each.value)) for each in call.keywords]
+    return ast.Call(call.func, list(map(changed, call.args)), keywords)
 
 
 def _joined(*pieces: str) -> str:

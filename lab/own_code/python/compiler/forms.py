@@ -13,6 +13,10 @@ class Box:
     """Holds a variable that a nested function shares with the one around it."""
 
 
+class LongTuple:
+    """A tuple whose length is not fixed. Its one member is a list that nothing else can reach."""
+
+
 @dataclass(frozen=True)
 class Closure:
     """Its members are the variables that it captured, and then its default arguments."""

@@ -8,6 +8,8 @@ from functools import partial
 from types import FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
 from lab.own_code.python import registry
 from lab.own_code.python.compiler import kinds, objects, outside
 from lab.own_code.python.compiler.calls import Calls
@@ -119,7 +121,7 @@ class Names(Calls):
     def _attribute_of_constant(self, owner: Any, name: str) -> Value:
         if not hasattr(owner, name):
             raise Refusal(f"{kinds.describe(Known(owner))} has no `{name}`")
-        if isinstance(owner, str | enum.Enum):
+        if isinstance(owner, str | enum.Enum | np.finfo | np.iinfo):
             return outside.bring(self, name, getattr(owner, name))
         if isinstance(owner, ModuleType) and source.is_users_module(owner.__name__) and owner.__file__:
             _refuse_if_changed(name, getattr(owner, name), source.changed_in(owner.__file__))

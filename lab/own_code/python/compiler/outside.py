@@ -4,6 +4,7 @@ import dataclasses
 import enum
 import functools
 import random
+import sys
 from collections.abc import Callable, Hashable
 from types import BuiltinMethodType, MethodType, ModuleType
 from typing import Any, NamedTuple
@@ -12,13 +13,13 @@ import numpy as np
 
 from lab.own_code.python import registry
 from lab.own_code.python.compiler import kinds
-from lab.own_code.python.compiler.forms import Partial
+from lab.own_code.python.compiler.forms import LongTuple, Partial
 from lab.own_code.python.compiler.frame import Frame
 from lab.own_code.python.compiler.kinds import ITEM, Array, Group, Known, Value, group, known
 from lab.own_code.python.errors import Refusal
 from lab.own_code.python.text import source
 
-_LONGEST_TUPLE = 16  # a longer one is a table, and is kept like a list
+_LONGEST_TUPLE = 16  # a longer one is a table, and is kept in memory
 _ELEMENTS = {np.dtype(float): float, np.dtype(np.int64): int, np.dtype(bool): bool}
 GLOBAL_STREAMS = {
     "random": getattr(random.random, "__self__", None),
@@ -79,6 +80,8 @@ def bring(frame: Frame, name: str, value: Any) -> Value:
     if isinstance(value, Option):
         kind = _kind_of(frame, value.name, value.example, ("option", value.name))
         return given(frame, ("option", value.name), kind, lambda run: run.options[value.name])
+    if value is sys.float_info or isinstance(value, np.finfo | np.iinfo):
+        return Value(Known(value))
     if isinstance(value, tuple) and not is_table(value):
         return group([bring(frame, name, each) for each in value], type(value))
     if isinstance(value, range):
@@ -131,7 +134,7 @@ def _kind_of(frame: Frame, name: str, value: Any, site: Hashable, depth: int = 0
     kind.shape.shared = kind.shape.shared or name
     for field, each in fields:
         kind.shape.admit(field, _kind_of(frame, name, each, (site, field), depth + 1))
-    return kind
+    return Group((kind,), LongTuple) if is_table(value) else kind
 
 
 def snapshot(value: Any, depth: int = 0) -> Any:

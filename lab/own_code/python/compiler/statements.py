@@ -61,11 +61,17 @@ class Statements(Expressions):
                 [self.expression(target.value)], partial(self.set_attribute, name=target.attr, value=value)
             )
         elif isinstance(target, ast.Tuple | ast.List):
-            members = self.split([value], partial(self._unpack, count=len(target.elts)))
+            count, stars = len(target.elts), [isinstance(each, ast.Starred) for each in target.elts]
+            if any(stars):
+                members = self.use(
+                    "rest", value, known(stars.index(True)), known(count - stars.index(True) - 1)
+                )
+            else:
+                members = self.split([value], partial(self._unpack, count=count))
             for each, member in zip(target.elts, kinds.members_of(members), strict=True):
                 self.assign(each, member)
-        else:
-            raise Refusal("heurlab does not compile a * on the left of =. Take the items by their index")
+        elif isinstance(target, ast.Starred):
+            self.assign(target.value, value)
 
     def _unpack(self, whole: Value, count: int) -> Value:
         if is_tuple(whole.kind) and len(whole.kind.members) == count:

@@ -3,14 +3,24 @@
 import operator
 from typing import Any
 
+from lab.own_code.python.compiler.forms import LongTuple
 from lab.own_code.python.errors import NeedsPython
 from lab.own_code.python.library.arrays.basics import is_array, is_sequence
 from lab.own_code.python.library.arrays.indexing import span
 from lab.own_code.python.library.heap import allocate
 from lab.own_code.python.library.sorting import order
 from lab.own_code.python.primitives.memory import item_layout, item_words, load, move, peek, poke, store
-from lab.own_code.python.primitives.values import has_fields, instruction, is_number, pick, refuse, whole
-from lab.own_code.python.registry import method, separate, stands_for
+from lab.own_code.python.primitives.values import (
+    count_up,
+    has_fields,
+    instruction,
+    is_number,
+    pack,
+    pick,
+    refuse,
+    whole,
+)
+from lab.own_code.python.registry import Fixed, method, separate, stands_for
 
 LENGTH, ROOM, ITEMS = range(3)
 _LONGEST = 1 << 40
@@ -47,7 +57,7 @@ def extend(items: Any, more: Any) -> None:
     if length + count > load(items, ROOM, "list"):
         _make_room(items, 2 * length + count)
     for i in range(count):
-        poke(items, length + i, more[i] if isinstance(more, (tuple, range)) else peek(more, i))
+        poke(items, length + i, peek(more, i) if is_array(more) or isinstance(more, list) else more[i])
     store(items, LENGTH, length + count, "list")
 
 
@@ -57,6 +67,44 @@ def listed(source: Any = ()) -> Any:
     items: list[Any] = []
     extend(items, source)
     return items
+
+
+@stands_for(tuple)
+def as_tuple(source: Any = ()) -> Any:
+    return source if isinstance(source, (tuple, LongTuple)) else pack(LongTuple, listed(source))
+
+
+@stands_for("unzip")
+def _unzip(rows: Any) -> Any:
+    """`zip(*rows)`, for use at once."""
+    items = listed(rows)
+    if not items:
+        raise NeedsPython("zip(*...) is given nothing")
+    if isinstance(peek(items, 0), tuple):
+        return tuple(_column(items, j) for j in count_up(len(peek(items, 0))))
+    return pack(filter, [_column(items, j) for j in range(min([len(row) for row in items]))])
+
+
+def _column(rows: Any, j: Fixed) -> Any:
+    return pack(LongTuple, [row[j] for row in rows])
+
+
+@stands_for("rest")
+def _rest(source: Any, before: Fixed, after: Fixed) -> Any:
+    """What `a, *b, c = source` assigns."""
+    if isinstance(source, tuple) and len(source) >= before + after:
+        return (
+            *source[:before],
+            listed(source[before : len(source) - after]),
+            *source[len(source) - after :],
+        )
+    items = listed(source)
+    if len(items) < before + after:
+        raise ValueError(
+            f"not enough values to unpack (expected at least {before + after}, got {len(items)})"
+        )
+    last = tuple(items[i - after] for i in count_up(after))
+    return (*(items[i] for i in count_up(before)), items[before : len(items) - after], *last)
 
 
 def repeated(items: Any, times: Any) -> Any:
@@ -177,6 +225,7 @@ def find(items: Any, item: Any) -> int:
 
 @method(list, "index")
 @method(tuple, "index")
+@method(LongTuple, "index")
 def _index(items: Any, item: Any) -> int:
     if (at := find(items, item)) < 0:
         raise ValueError(f"{item!r} is not in list")
@@ -202,7 +251,7 @@ def compare(relation: Any, a: Any, b: Any) -> Any:
     """Two lists or two tuples, by their first items that differ."""
     if (relation is operator.eq or relation is operator.ne) and len(a) != len(b):
         return relation is operator.ne
-    if isinstance(a, tuple):
+    if isinstance(a, tuple) and isinstance(b, tuple):
         if not a or not b:
             return relation(len(a), len(b))
         return compare(relation, a[1:], b[1:]) if same(a[0], b[0]) else _settle(relation, a[0], b[0])

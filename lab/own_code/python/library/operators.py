@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from lab.own_code.python.compiler.forms import LongTuple
 from lab.own_code.python.errors import NeedsPython
 from lab.own_code.python.library import lists
 from lab.own_code.python.library.arrays import basics, indexing
@@ -39,7 +40,8 @@ def _binary(function: Any) -> Callable[[Any, Any], Any]:
         if function is operator.mul and is_number(a) and isinstance(b, list):
             return lists.repeated(b, a)
         if is_relation and (
-            every(isinstance(x, list) for x in (a, b)) or every(isinstance(x, tuple) for x in (a, b))
+            every(isinstance(x, list) for x in (a, b))
+            or every(isinstance(x, (tuple, LongTuple)) for x in (a, b))
         ):
             return lists.compare(function, a, b)
         return refuse(
@@ -114,6 +116,8 @@ def _subscript(whole: Any, index: Any) -> Any:
         return indexing.get(whole, index)
     if isinstance(whole, list):
         return lists.get(whole, index)
+    if isinstance(whole, LongTuple) and isinstance(index, slice):
+        return pack(LongTuple, lists.get(basics.listing(whole), index))
     if not (is_sequence(whole) and is_number(index)):
         refuse("heurlab cannot index {} with {}", whole, index)
     return item(whole, lists.position(index, len(whole), "tuple index out of range"))

@@ -1,7 +1,10 @@
 """Python's built-in functions, and a few from the standard library."""
 
+import bisect
 import copy
+import functools
 import heapq
+import itertools
 import logging
 import math
 import operator
@@ -92,13 +95,6 @@ def _bool(x: Any = False) -> bool:
 
 stands_for(np.float64)(lambda x: flagged(to_float(x), True))
 stands_for(np.int64)(lambda x: flagged(scalars.integer(x), True))
-
-
-@stands_for(tuple)
-def _tuple(source: Any = ()) -> Any:
-    if not isinstance(source, tuple):
-        refuse("the length of this tuple is not fixed. Use a list")
-    return source
 
 
 @stands_for(sum)
@@ -200,6 +196,44 @@ def _largest(n: Any, iterable: Any, key: Any = None) -> Any:
     return lists.sorted_list(iterable, key=key, reverse=True)[: max(n, 0)]
 
 
+@stands_for(itertools.pairwise)
+def _pairwise(iterable: Any) -> Any:
+    items = lists.listed(iterable)
+    return zip(items, items[1:], strict=False)
+
+
+@stands_for(functools.reduce)
+def _reduce(function: Any, iterable: Any, *initial: Any) -> Any:
+    items = [*initial, *iterable]
+    result = items[0]
+    for item in items[1:]:
+        result = function(result, item)
+    return result
+
+
+@stands_for(bisect.bisect_right)
+def _bisect_right(a: Any, x: Any, *, key: Any = None) -> int:
+    return _first_where(a, lambda item: x < (item if key is None else key(item)))
+
+
+@stands_for(bisect.bisect_left)
+def _bisect_left(a: Any, x: Any, *, key: Any = None) -> int:
+    return _first_where(a, lambda item: not (item if key is None else key(item)) < x)
+
+
+def _first_where(items: Any, holds: Any) -> int:
+    low, high = 0, len(items)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if holds(items[middle]) else (middle + 1, high)
+    return low
+
+
+@stands_for(bisect.insort_right)
+def _insort(a: Any, x: Any, *, key: Any = None) -> None:
+    a.insert(_bisect_right(a, x if key is None else key(x), key=key), x)
+
+
 @method(list, "__getitem__")
 @method(np.ndarray, "__getitem__")
 @stands_for(operator.getitem)
@@ -235,7 +269,7 @@ def _copy_within(x: Any, seen: list[int]) -> Any:
     if isinstance(x, tuple):
         return tuple(_copy_within(each, seen) for each in x)
     if not (is_array(x) or isinstance(x, list) or has_fields(x)):
-        if not (is_number(x) or is_constant(x)):
+        if not (is_number(x) or is_constant(x) or isinstance(x, range)):
             refuse("heurlab cannot make a deep copy of {}. Copy the parts that change", x)
         return x
     address = address_of(x) if is_array(x) else owner_of(x)

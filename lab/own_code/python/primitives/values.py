@@ -9,7 +9,7 @@ import numpy as np
 
 from lab.own_code.python.compiler import kinds, numbers, objects, outside
 from lab.own_code.python.compiler.expressions import OPERATORS, Expressions, Simd
-from lab.own_code.python.compiler.forms import Later, Partial
+from lab.own_code.python.compiler.forms import Later, LongTuple, Partial
 from lab.own_code.python.compiler.frame import Dead
 from lab.own_code.python.compiler.kinds import FLOAT, INT, NONE, Known, Value, constant_of, group, known
 from lab.own_code.python.compiler.numbers import as_float, as_integer, checked, number, truth_value
@@ -46,6 +46,7 @@ def _is_instance(frame: Frame, x: Value, classes: Value) -> Value:
         form = kinds.form_of(x.kind)
         if isinstance(form, Later):
             raise Refusal("heurlab compiles text only to print or raise it")
+        form = tuple if form is LongTuple and not frame.is_ours else form
         return known(isinstance(form, type) and issubclass(form, wanted))
     w, result = frame.w, "false"
     flags = w.flags(w.variable(x))
@@ -204,7 +205,7 @@ def _length(frame: Frame, x: Value) -> Value:
     form = kinds.form_of(x.kind)
     if isinstance(form, type) and issubclass(form, tuple):
         return known(len(x.kind.members))
-    if form is list:
+    if form in (list, LongTuple):
         return frame.w.load(INT, x.parts[0], "list")
     if form is np.ndarray:
         return Value(INT, (x.parts[2],))

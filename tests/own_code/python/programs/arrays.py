@@ -272,3 +272,20 @@ def products_of_whole_numbers(task):
         norm(x, np.inf),
         norm(a),
     )
+
+
+def other_ways_to_say_it(task):
+    n = task.dimension
+    a, b = task.rng.uniform(-9, 9, [3, n]), np.zeros([2, n])
+    cost = np.apply_along_axis(task.evaluate, 1, a)
+    np.copyto(b, a[0])
+    finite = np.nan_to_num(np.array([np.nan, np.inf, 1.0]))
+    return (
+        a,
+        b,
+        cost,
+        finite,
+        np.fromiter((2 * v for v in cost), float),
+        np.isin([1, 5], [5]),
+        np.argwhere(a > 0),
+    )

@@ -1,12 +1,15 @@
 """Small programs that must give the same result compiled and plain: Python itself."""
 
+import bisect
 import copy
+import heapq
+import itertools
 import math
 import operator
 import sys
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -358,6 +361,26 @@ def records(task):
     e["cost"] = 0
     pairs = [Pair(2.0), Pair(index=4, cost=1.0)]
     return h, d, e, "new" in d, dict(a=1), min(pairs), pairs[1].index
+
+
+def tuples_of_any_length(task):
+    population = task.random_points(4).tolist()
+    cost = [task.evaluate(x) for x in population]
+    cost, population = zip(*sorted(zip(cost, population)))
+    centre = [sum(column[:2]) / 2 for column in zip(*population)]
+    point = tuple(v / 2 for v in population[0])
+    first, *others, last = cost
+    same = point == tuple(point), point < (9, 9), isinstance(point, tuple), task.evaluate(point)
+    return list(cost), population, centre, point[1:], first, others, last, same, np.array(point), LONG[-2:]
+
+
+def the_standard_library(task):
+    ladder = [0.1, 0.5]
+    bisect.insort(ladder, task.uniform())
+    gaps = [b - a for a, b in itertools.pairwise(ladder)]
+    limits = sys.float_info.max, np.finfo(float).eps, np.iinfo(np.int64).max
+    sums = math.fsum([0.1] * 10), math.prod(ladder), reduce(operator.add, ladder), math.dist((0, 0), [3, 4])
+    return ladder, gaps, bisect.bisect_left(ladder, 0.5), heapq.nsmallest(2, gaps), limits, sums
 
 
 def exceptions_are_caught(task):

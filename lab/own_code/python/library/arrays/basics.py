@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lab.own_code.python.compiler.forms import LongTuple
 from lab.own_code.python.errors import NeedsPython
 from lab.own_code.python.library.heap import allocate
 from lab.own_code.python.library.maths.elementary import fabs
@@ -20,6 +21,7 @@ from lab.own_code.python.primitives.memory import (
 )
 from lab.own_code.python.primitives.values import (
     every,
+    fields,
     flagged,
     is_constant,
     is_float,
@@ -42,7 +44,7 @@ def is_array(x: Any) -> bool:
 
 
 def is_sequence(x: Any) -> bool:
-    return isinstance(x, (list, tuple, range))
+    return isinstance(x, (list, tuple, range, LongTuple))
 
 
 def product(shape: Any) -> Any:
@@ -70,7 +72,7 @@ def element_from(dtype: Any, default: Any) -> Any:
 def as_shape(shape: Any) -> Any:
     if is_number(shape):
         return (whole(shape),)
-    if not (isinstance(shape, tuple) and shape):
+    if not (isinstance(shape, tuple) and len(shape)):
         refuse("a shape must be a number or a tuple here. Write it as (rows, columns)")
     return tuple(whole(n) for n in shape)
 
@@ -115,7 +117,13 @@ def example(x: Any) -> Any:
     return flagged(0.0 if element_of(x) is float else 0 if element_of(x) is int else False, True)
 
 
-def _nested_shape(x: Any) -> Any:
+def listing(x: Any) -> Any:
+    """The list within a tuple whose length is not fixed; anything else as it is."""
+    return fields(x)[0] if isinstance(x, LongTuple) else x
+
+
+def _nested_shape(given: Any) -> Any:
+    x = listing(given)
     if is_number(x):
         return ()
     if is_array(x):
@@ -131,8 +139,9 @@ def _nested_shape(x: Any) -> Any:
     return (len(x), *_nested_shape(x[0]))
 
 
-def _leaf(x: Any) -> Any:
+def _leaf(given: Any) -> Any:
     """For `result_of` only: a number with the kind of all those in nested sequences."""
+    x = listing(given)
     if isinstance(x, list):
         return 0.0 if is_never_filled(x) else _leaf(peek(x, 0))
     if isinstance(x, tuple):

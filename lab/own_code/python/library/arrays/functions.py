@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -29,7 +30,7 @@ from lab.own_code.python.library.arrays.basics import (
     shape_of,
 )
 from lab.own_code.python.library.arrays.indexing import nonzero, transposed
-from lab.own_code.python.library.arrays.reductions import axis_of, offered
+from lab.own_code.python.library.arrays.reductions import axis_of, lanes, offered
 from lab.own_code.python.library.maths import elementary, scalars
 from lab.own_code.python.primitives.memory import element_of, poke, strides_of, view
 from lab.own_code.python.primitives.values import (
@@ -226,6 +227,8 @@ def _append(arr: Any, values: Any, axis: Fixed = None) -> Any:
 @offered("take")
 def _take(a: Any, indices: Any, axis: Fixed = None) -> Any:
     x = as_array(a)
+    if isinstance(indices, tuple):
+        return _take(x, as_array(indices), axis)
     if axis is None or axis_of(axis, x.ndim) == 0:
         return (flat(x) if axis is None else x)[indices]
     return x[:, indices] if x.ndim == 2 else refuse("heurlab does not compile this np.take. Use an index")
@@ -411,3 +414,42 @@ _ufunc(lambda a, b: (a != 0) & (b != 0), "logical_and")
 _ufunc(lambda a, b: (a != 0) | (b != 0), "logical_or")
 _ufunc(lambda a, b: (a != 0) ^ (b != 0), "logical_xor")
 _ufunc(lambda x: elementary.power(2.0, to_float(x)), "exp2")
+
+
+@stands_for(np.apply_along_axis)
+def _apply_along_axis(func1d: Any, axis: Fixed, arr: Any, *args: Any) -> Any:
+    x = as_array(arr)
+    if x.ndim != 2:
+        refuse("heurlab compiles np.apply_along_axis for a table only. Use a loop")
+    results = copied([func1d(lane, *args) for lane in lanes(x, axis_of(axis, 2))])
+    return transposed(results) if axis_of(axis, 2) == 0 else results
+
+
+@stands_for(np.copyto)
+def _copy_to(dst: Any, src: Any) -> None:
+    _into(dst, operand(src))
+
+
+@stands_for(np.nan_to_num)
+def _nan_to_num(
+    x: Any, *, nan: Any = 0.0, posinf: Any = sys.float_info.max, neginf: Any = -sys.float_info.max
+) -> Any:
+    def finite(v: Any) -> Any:
+        return (
+            to_float(nan if v != v else posinf if v == math.inf else neginf if v == -math.inf else v)
+            if is_float(v)
+            else v
+        )
+
+    return each(finite, x)
+
+
+@stands_for(np.isin)
+def _isin(element: Any, test_elements: Any) -> Any:
+    among = np.atleast_1d(test_elements)
+    return each(lambda value: value in among, element)
+
+
+stands_for(np.fromiter)(lambda iter, dtype: copied(list(iter), dtype))
+stands_for(np.argwhere)(lambda a: np.column_stack(_nonzero(a)))
+stands_for(np.inner)(lambda a, b: _vector(a) @ _vector(b))
