@@ -296,7 +296,7 @@ class Calls(Frame):
             failed.lines += w.leave(f"{result} %failure")
             w.blocks += [*self.exits.values(), failed]
         is_separate = definition.is_ours and vars(definition.home).get("is_separate")
-        attributes = "cold noinline " if value is None else "noinline " if is_separate else ""
+        attributes = "cold noinline " if value is None else "noinline " if is_separate else "inlinehint "
         listed = typed(parameters.kind.parts, parameters.parts)
         head = f"define internal {result} @self({listed}) {attributes}nounwind"
         name = self.unit.define(definition.name, f"{head} {{\n{w.text()}\n}}")

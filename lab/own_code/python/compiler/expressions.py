@@ -9,7 +9,7 @@ from types import FunctionType
 from typing import Any
 
 from lab.own_code.python import registry
-from lab.own_code.python.compiler import kinds, numbers, objects
+from lab.own_code.python.compiler import fusing, kinds, numbers, objects
 from lab.own_code.python.compiler.forms import Keywords, Later, Partial
 from lab.own_code.python.compiler.frame import Dead, Loop, attempt
 from lab.own_code.python.compiler.kinds import INT, NONE, Known, Value, group, known
@@ -96,8 +96,21 @@ class Expressions(Operations):
         return self.closure(node)
 
     def on_BinOp(self, node: ast.BinOp) -> Value:
-        left, right = self.expression(node.left), self.expression(node.right)
-        return self.operate(OPERATORS[type(node.op)], left, right, self.is_ours)
+        return fusing.worked_out(self, self._arithmetic(node))
+
+    def _arithmetic(self, node: ast.expr) -> Value:
+        if not isinstance(node, ast.BinOp):
+            return self.expression(node)
+        function, left = OPERATORS[type(node.op)], self._arithmetic(node.left)
+        if any(isinstance(each, ast.Call) for each in ast.walk(node.right)):  # it may change the left's arrays
+            left = fusing.worked_out(self, left)
+        right = self._arithmetic(node.right)
+        before, self.node, self.line = (self.node, self.line), node, node.lineno
+        result = fusing.deferred(function, left, right) or self.operate(
+            function, fusing.worked_out(self, left), fusing.worked_out(self, right), self.is_ours
+        )
+        self.node, self.line = before
+        return result
 
     def on_UnaryOp(self, node: ast.UnaryOp) -> Value:
         if isinstance(node.op, ast.Not):

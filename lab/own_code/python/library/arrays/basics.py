@@ -34,7 +34,7 @@ from lab.own_code.python.primitives.values import (
     truncated,
     whole,
 )
-from lab.own_code.python.registry import Fixed, separate
+from lab.own_code.python.registry import Fixed, separate, stands_for
 
 _MOST_ELEMENTS = 1e12
 
@@ -253,6 +253,7 @@ def _mapped(function: Any, *operands: Any) -> Any:
     return out
 
 
+@stands_for("each")
 def each(function: Any, *given: Any) -> Any:
     """A ufunc. The function gets NumPy's numbers."""
     operands = tuple(operand(x) for x in given)

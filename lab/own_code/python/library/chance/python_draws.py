@@ -7,7 +7,7 @@ from typing import Any
 from lab.own_code.python.errors import NeedsPython
 from lab.own_code.python.library.arrays.basics import is_sequence
 from lab.own_code.python.library.chance.streams import Random, half, uniform
-from lab.own_code.python.library.maths.elementary import cos, log, sin, sqrt
+from lab.own_code.python.library.maths.elementary import log, sin_and_cos, sqrt
 from lab.own_code.python.primitives.memory import load, load_half, store, store_half
 from lab.own_code.python.primitives.values import (
     bit_length,
@@ -119,11 +119,11 @@ def _box_muller(rng: Any) -> Any:
     if load_half(spare):
         store_half(spare, 0)
         return from_bits(load(spare, 1, "stream"))
-    angle = uniform(rng) * math.tau
+    sine, cosine = sin_and_cos(uniform(rng) * math.tau)
     radius = sqrt(-2.0 * log(1.0 - uniform(rng)))
     store_half(spare, 1)
-    store(spare, 1, bits(sin(angle) * radius), "stream")
-    return cos(angle) * radius
+    store(spare, 1, bits(sine * radius), "stream")
+    return cosine * radius
 
 
 @method(Random, "gauss")

@@ -1,7 +1,7 @@
 """Elementary functions over all doubles, from exactly rounded operations alone: the same bits everywhere.
 
 They give infinity or NaN where C's do. A pair (high, low) is one number with twice a double's digits.
-The first results rest on these operations in this order: a change here stops stored runs from replaying.
+Stored runs rest on these operations in this order: a change here stops them from replaying.
 """
 
 import math
@@ -25,7 +25,7 @@ Pair = tuple[float, float]
 INF, NAN = math.inf, math.nan
 _LN2, _PI, _HALF_PI, _TAU = pieces(LN2), pieces(PI), pieces(PI / 2), pieces(2 * PI)
 _PER_LN2, _PER_LN10, _THIRD = pieces(1 / LN2), pieces(1 / LN10), pieces(PI / PI / 3)
-_HALF_LN_TAU = pieces(tables.HALF_LN_TAU)
+_HALF_LN_TAU, _SHORT_LN2 = pieces(tables.HALF_LN_TAU), tables.short_pieces(LN2)
 _EXP_STEP, _PER_EXP_STEP = pieces(LN2 / 128), float(128 / LN2)
 _ANGLE, _PER_ANGLE = pieces(2 * PI / CIRCLE, 3), float(CIRCLE / (2 * PI))
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -53,6 +53,11 @@ def two_sum(a: float, b: float) -> Pair:
     high = a + b
     part = high - a
     return high, (a - (high - part)) + (b - part)
+
+
+def _ordered_sum(larger: float, smaller: float) -> Pair:
+    high = larger + smaller
+    return high, smaller - (high - larger)
 
 
 def _product(a: Pair, b: tuple[float, ...]) -> Pair:
@@ -111,13 +116,12 @@ def _log(x: float) -> Pair:
     near_one, r_low = _product((m, 0.0), (table(tables.logarithms, at), 0.0))
     r = near_one - 1.0
     half_square, half_square_low = _product((r, 0.0), (-0.5 * r, 0.0))
-    series = fma(r, fma(r, fma(r, fma(r, fma(r, fma(r, 1 / 9, -1 / 8), 1 / 7), -1 / 6), 0.2), -0.25), 1 / 3)
-    high, low = _product((e, 0.0), _LN2)
-    high, first = two_sum(high, table(tables.logarithms, at + 1))
-    high, second = two_sum(high, r)
-    high, third = two_sum(high, half_square)
-    low += table(tables.logarithms, at + 2) + first + second + third + half_square_low
-    return two_sum(high, fma(r * r * r, series, fma(r_low, fma(r, r, 1.0 - r), low)))
+    z = r * r
+    series = fma(z, fma(z, fma(z, 1 / 9, fma(r, -1 / 8, 1 / 7)), fma(r, -1 / 6, 0.2)), fma(r, -0.25, 1 / 3))
+    high, first = _ordered_sum(fma(e, _SHORT_LN2[0], table(tables.logarithms, at + 1)), r)
+    high, second = _ordered_sum(high, half_square)
+    low = fma(e, _SHORT_LN2[1], table(tables.logarithms, at + 2)) + fma(r_low, z + (1.0 - r), half_square_low)
+    return _ordered_sum(high, fma(r * z, series, low + first + second))
 
 
 def _log_outside(x: float) -> float:
@@ -202,16 +206,20 @@ def _reduce_large(x: float) -> tuple[int, float, float]:
     return (steps, high, low) if x > 0.0 else (-steps, -high, -low)
 
 
-def _sine(x: float, quarters: int) -> Pair:
-    """Of x plus so many quarter turns: sin(a + r) = sin a · cos r + cos a · sin r, with a from a table."""
+def _reduce(x: float) -> tuple[int, float, float]:
+    """x as so many steps of the table of sines, and the pair that is left."""
     if fabs(x) < 268435456.0:
         rounded = fma(x, _PER_ANGLE, _ROUNDER)
         k, steps = _ROUNDER - rounded, bits(rounded)
         second, second_low = _product((k, 0.0), (_ANGLE[1], _ANGLE[2]))
         r, r_low = two_sum(fma(k, _ANGLE[0], x), second)
-        r_low += second_low
-    else:
-        steps, r, r_low = _reduce_large(x)
+        return steps, r, r_low + second_low
+    return _reduce_large(x)
+
+
+def _sine(reduced: tuple[int, float, float], quarters: int) -> Pair:
+    """Of an angle plus so many quarter turns: sin(a + r) = sin a · cos r + cos a · sin r."""
+    steps, r, r_low = reduced
     at = 2 * ((steps + quarters * (CIRCLE // 4)) & (CIRCLE - 1))
     ahead = (at + CIRCLE // 2) & (2 * CIRCLE - 1)
     sine, cosine, z = table(tables.sines, at), table(tables.sines, ahead), r * r
@@ -230,17 +238,23 @@ def _sine(x: float, quarters: int) -> Pair:
 
 @separate
 def sin(x: float) -> float:
-    return x if x == 0.0 else _total(_sine(x, 0))
+    return x if x == 0.0 else _total(_sine(_reduce(x), 0))
 
 
 @separate
 def cos(x: float) -> float:
-    return _total(_sine(x, 1))
+    return _total(_sine(_reduce(x), 1))
+
+
+def sin_and_cos(x: float) -> Pair:
+    reduced = _reduce(x)
+    return _total(_sine(reduced, 0)), _total(_sine(reduced, 1))
 
 
 @separate
 def tan(x: float) -> float:
-    (top, top_low), (bottom, bottom_low) = two_sum(*_sine(x, 0)), two_sum(*_sine(x, 1))
+    reduced = _reduce(x)
+    (top, top_low), (bottom, bottom_low) = two_sum(*_sine(reduced, 0)), two_sum(*_sine(reduced, 1))
     ratio = top / bottom
     return (
         x

@@ -26,6 +26,12 @@ def pieces(exact: Fraction | Decimal, count: int = 2) -> tuple[float, ...]:
     return (float(rest), *pieces(rest - Fraction(float(rest)), count - 1)) if count else ()
 
 
+def short_pieces(exact: Fraction) -> tuple[float, float]:
+    """The first is a multiple of 2⁻⁴², so that small multiples and sums of such pieces are exact."""
+    first = Fraction(round(exact * 2**42), 2**42)
+    return float(first), float(exact - first)
+
+
 PI = 16 * _arctangent(1, 5, _BITS) - 4 * _arctangent(1, 239, _BITS)
 LN2, LN10 = Fraction(_DIGITS.ln(2)), Fraction(_DIGITS.ln(10))
 HALF_LN_TAU = Fraction(_DIGITS.ln(_DIGITS.divide(2 * PI.numerator, PI.denominator))) / 2
@@ -42,7 +48,7 @@ def powers_of_two() -> tuple[float, ...]:
 def logarithms() -> tuple[float, ...]:
     """The double nearest to 1/(1 + j/128), and two pieces of minus its logarithm."""
     inverses = [128 / (128 + j) for j in range(FIRST_LOG, 55)]
-    return tuple(x for each in inverses for x in (each, *pieces(-Fraction(_DIGITS.ln(Decimal(each))))))
+    return tuple(x for each in inverses for x in (each, *short_pieces(-Fraction(_DIGITS.ln(Decimal(each))))))
 
 
 @cache
