@@ -72,9 +72,20 @@ def objective_rows(problem: problems.Problem) -> list[list[str]]:
 def against_cpp(problem: problems.Problem) -> list[list[str]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        build = ["g++", "-std=c++17", "-O2", "-I", SOURCES / "alone", "-o", folder / "lab4", SOURCES / "lab4.cpp"]
+        build = [
+            "g++",
+            "-std=c++17",
+            "-O2",
+            "-I",
+            SOURCES / "alone",
+            "-o",
+            folder / "lab4",
+            SOURCES / "lab4.cpp",
+        ]
         subprocess.run(build, check=True)
-        twins = [compiled_algorithm(plugins.load_algorithm(f"{style}.py:firefly", EXAMPLES))[0] for style in STYLES]
+        twins = [
+            compiled_algorithm(plugins.load_algorithm(f"{style}.py:firefly", EXAMPLES))[0] for style in STYLES
+        ]
         jobs = [job(twin, problem, bounds="clip") for twin in twins]
         cpp, *own = costs(alone("firefly", folder, problem), *jobs, runs=RUNS)
     return [

@@ -151,3 +151,5 @@ class Algorithm:
             machine_code.search(self.search, self.settings)
         elif hasattr(self.search, "load_machine_code"):  # own code with a compiled twin
             self.search.load_machine_code()
+        else:
+            machine_code.plain_evaluate()

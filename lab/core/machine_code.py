@@ -39,3 +39,10 @@ def search(function: Callable[..., None], settings: Any) -> Callable[[int, Any],
     example = settings(*(0 if each.choices else each.kind() for each in declared_in(settings)))
     with compiled.compiling:
         return compile_function(function, Task, example, (_CORE,))
+
+
+def plain_evaluate() -> None:
+    """Compile what plain Python's `task.evaluate` needs, so that no run is timed with it."""
+    from lab.core.lowering import one_point
+
+    one_point.machine_code()

@@ -80,6 +80,8 @@ def run(
     machine_code.shared_layer()
     if plain_task is None:
         algorithm.prepare()
+    else:
+        machine_code.plain_evaluate()
     problem.prepare()
 
     started = time.perf_counter()

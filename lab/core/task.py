@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import struct
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, Never, TypeAlias, overload
@@ -13,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from lab.core.diversity import Watching
 from lab.core.state import UNLIMITED
-from problems.engine.compiled import bound_call, call, step
-from problems.engine.memory import Indices, Matrix, Vector, address_of, new_matrix, new_vector, stride_of
+from problems.engine.compiled import call, step
+from problems.engine.memory import Indices, Matrix, Vector, address_of, new_matrix, stride_of
 from problems.errors import InputError
 
 Point: TypeAlias = np.ndarray[tuple[int], np.dtype[np.float64]]  # D coordinates
@@ -111,19 +110,14 @@ class Task(Watching):
         each point) came from, for the midpoint rule; by default the centre of the box.
         Past the budget this raises `BudgetSpent`, which ends the search.
         """
-        # One point is the usual call, and this way to it costs a fifth of the general one.
-        point, shape, pack, evaluate, value = self._shortcut
-        if origin is not None:
-            return self._evaluate(x, origin, relaxed=False)
-        if type(x) is np.ndarray and x.shape == shape:
-            point[...] = x
-        elif not (type(x) is list and pack(x)):
-            return self._evaluate(x, origin, relaxed=False)
-        repairs = self._repairs
-        evaluate()
-        if self._repairs != repairs:
-            _write_back(point, x)
-        return value[0]
+        if origin is None:
+            evaluate, way = self._shortcut
+            repairs, value = self._repairs, evaluate(id(x))
+            if value == value:
+                if self._repairs != repairs:
+                    _write_back(way._point, x)
+                return value
+        return self._evaluate(x, origin, relaxed=False)
 
     # The rest serves the built-in algorithms, and may change.
 
@@ -178,19 +172,10 @@ class Task(Watching):
         return len(self._start)
 
     @cached_property
-    def _shortcut(self) -> tuple[Vector, tuple[int], Callable[[list[Any]], bool], Callable[[], int], Any]:
-        point, value = new_vector(self.dimension), np.zeros(1)
-        pack_into, memory = struct.Struct(f"{self.dimension}d").pack_into, point.data
+    def _shortcut(self) -> tuple[Callable[[int], float], Any]:
+        from lab.core.lowering.one_point import shortcut
 
-        def pack(numbers: list[Any]) -> bool:
-            try:
-                pack_into(memory, 0, *numbers)
-            except (struct.error, TypeError):
-                return False
-            return not isinstance(numbers[0], np.ndarray)
-
-        places = address_of(self), address_of(point), 1, address_of(value), address_of(self._centre), 0, 0
-        return point, (self.dimension,), pack, bound_call(self._evaluator, *places), value.data
+        return shortcut(self)
 
     def _evaluate(self, x: Any, origin: Any, relaxed: bool) -> Any:
         given = np.asarray(x, dtype=float)

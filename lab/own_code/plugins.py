@@ -174,6 +174,8 @@ def is_users(file: str) -> bool:
     path = Path(file)
     if path in _modules:
         return True
+    if {"site-packages", "dist-packages"} & set(path.parts):
+        return False
     return path.is_absolute() and not any(path.is_relative_to(folder) for folder in _NOT_THE_USERS)
 
 

@@ -3,7 +3,7 @@
 import ctypes
 import threading
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,13 +24,6 @@ def call(address: int, *arguments: int) -> int:
     """Call an entry, from Python or from compiled code. Records are passed by their address."""
     result: int = _c_function(address, len(arguments))(*arguments)
     return result
-
-
-def bound_call(address: int, *arguments: int) -> Callable[[], int]:
-    """`call` with its arguments converted once, which is most of what a call from Python costs."""
-    function = ctypes.PYFUNCTYPE(ctypes.c_int64)(address)
-    function.argtypes = None  # type: ignore[assignment]
-    return partial(function, *map(ctypes.c_void_p.from_param, arguments))
 
 
 @cache

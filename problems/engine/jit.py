@@ -48,9 +48,9 @@ def entry(function: Callable[..., int], *sources: Path) -> int:
 
 
 def compile_function(
-    function: Callable[..., Any], record: type, example: tuple[Any, ...], sources: tuple[Path, ...]
+    function: Callable[..., Any], record: type, example: object, sources: tuple[Path, ...]
 ) -> Callable[..., Any]:
-    """A function of a record's address and of a tuple like `example`. Its exceptions reach the caller."""
+    """A function of a record's address and of a value like `example`. Its exceptions reach the caller."""
     _register_steps()
     dispatcher = numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
     dispatcher._cache = cache_for(function, sources)

@@ -18,6 +18,17 @@ from lab.running.runner import seeded_globals
 
 PROGRAMS = Path(__file__).parent / "programs"
 EXAMPLES = Path(__file__).parents[3] / "examples" / "own_python"
+BITS = {
+    "rows.py:soma": "0x1.1574da9ff96dcp+3",
+    "rows.py:firefly": "0x1.b81d4327e9f40p+7",
+    "rows.py:harmony": "0x1.41826733aafe3p+5",
+    "loops.py:soma": "0x1.f547449cb7114p+2",
+    "loops.py:firefly": "0x1.b81d4327e9f40p+7",
+    "loops.py:harmony": "0x1.d54abaeb4dbf2p+6",
+    "lists.py:soma": "0x1.9c547e9d0fef0p+1",
+    "lists.py:firefly": "0x1.1948c5c78fceap+7",
+    "lists.py:harmony": "0x1.a8018acb2b89dp+6",
+}
 
 
 def programs_in(*names):
@@ -85,3 +96,16 @@ def test_exceptions_agree_and_name_the_same_lines(reference, capsys):
     assert seen[0][1]
     # Newer Pythons word some messages differently.
     assert seen[0] == seen[1] or (sys.version_info >= (3, 12) and seen[0][:2] == seen[1][:2])
+
+
+@pytest.mark.parametrize("name", ["soma", "firefly", "harmony"])
+@pytest.mark.parametrize("style", ["rows", "loops", "lists"])
+def test_the_examples_agree_and_keep_their_bits(style, name):
+    """Stored runs replay only for as long as the compiled results stay exactly these, on every machine."""
+    outcomes = []
+    for algorithm in both(f"{style}.py:{name}", EXAMPLES):
+        with seeded_globals(1):
+            outcomes.append(run(algorithm, problems.get("rastrigin", 4), population=9, iterations=12, seed=1))
+    plain, compiled = outcomes
+    assert compiled.history == pytest.approx(plain.history, rel=1e-9)
+    assert compiled.best.hex() == BITS[f"{style}.py:{name}"]

@@ -102,7 +102,7 @@ class Expressions(Operations):
         if not isinstance(node, ast.BinOp):
             return self.expression(node)
         function, left = OPERATORS[type(node.op)], self._arithmetic(node.left)
-        if any(isinstance(each, ast.Call) for each in ast.walk(node.right)):  # it may change the left's arrays
+        if any(isinstance(each, ast.Call) for each in ast.walk(node.right)):  # it may change those arrays
             left = fusing.worked_out(self, left)
         right = self._arithmetic(node.right)
         before, self.node, self.line = (self.node, self.line), node, node.lineno

@@ -33,7 +33,12 @@ def deferred(function: Any, a: Value, b: Value) -> Value | None:
     """None unless the result is sure to be an array of floats."""
     arrays = [each for each in (a, b) if isinstance(each.kind, Array) or _tree(each)]
     numbers = [each for each in (a, b) if kinds.is_number(each.kind)]
-    if function not in _FUSED or not arrays or len(arrays + numbers) < 2 or not any(map(_is_floating, (a, b))):
+    if (
+        function not in _FUSED
+        or not arrays
+        or len(arrays + numbers) < 2
+        or not any(map(_is_floating, (a, b)))
+    ):
         return None
     operands = [x for each in (a, b) for x in (kinds.members_of(each) if _tree(each) else [each])]
     return group(operands, Pending((function, _tree(a), _tree(b))))
@@ -51,7 +56,11 @@ def _formula(tree: Any) -> Primitive:
         operands = iter(numbers)
 
         def evaluate(part: Any) -> Value:
-            return next(operands) if part is None else frame.operate(part[0], evaluate(part[1]), evaluate(part[2]))
+            return (
+                next(operands)
+                if part is None
+                else frame.operate(part[0], evaluate(part[1]), evaluate(part[2]))
+            )
 
         return evaluate(tree)
 

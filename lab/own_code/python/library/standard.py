@@ -199,7 +199,7 @@ def _largest(n: Any, iterable: Any, key: Any = None) -> Any:
 @stands_for(itertools.pairwise)
 def _pairwise(iterable: Any) -> Any:
     items = lists.listed(iterable)
-    return zip(items, items[1:], strict=False)
+    return zip(items, items[1:], strict=False)  # noqa: RUF007  (this is `pairwise`)
 
 
 @stands_for(functools.reduce)
