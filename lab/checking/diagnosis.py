@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from lab.checking.formulas.course import formula_of, in_words
+from lab.checking.formulas.edits import Edit, explain
+from lab.checking.formulas.expression import Formula, evaluate
 from lab.checking.subjects import Array, Subject, SubjectError
 from lab.checking.verdict import Remark
 from problems import Problem, catalog
@@ -29,7 +32,8 @@ class Sampled:
 
     def fits(self, model: Array, scale: float = 1.0) -> bool:
         slack = scale * self.tolerance + 1e-5 * np.abs(model)
-        return bool((np.abs(self.theirs - model) <= slack).all())
+        is_alike = np.abs(self.theirs - model) <= np.where(np.isfinite(model), slack, 0)
+        return bool((is_alike | ~(np.isfinite(model) | np.isfinite(self.theirs))).all())
 
 
 def _rana_without_roots(x: Array) -> Array:
@@ -50,15 +54,53 @@ _SLIPS: dict[str, list[tuple[str, Callable[[Array], Array]]]] = {
 }
 
 
+Cause = tuple[str, str, dict[str, Any]]  # its kind, a sentence without its full stop, and details
+
+
 def diagnose(definition: Definition, comparisons: list[Sampled], subject: Subject) -> Remark | None:
     with np.errstate(all="ignore"):
-        found = next(_causes(definition, comparisons, subject), None)
-    return Remark("cause", "fail", f"{found[1]}.", {"kind": found[0], **found[2]}) if found else None
+        cause = next(_causes(definition, comparisons), None)
+        other = next((each for each in catalog.other_definitions(definition.name) if _is(each, comparisons)), None)
+        if other:
+            kind, text, details = cause or ("other definition", "", {})
+            message = (
+                f"yours is {other.name}, a definition that several students of the course share: "
+                f"{in_words(other)} If that is your handout's, check it with --problem {other.name}."
+            )
+            message += f" Otherwise, {text}." if text else ""
+            return Remark("cause", "fail", message, {"kind": kind, **details, "definition": other.name})
+        is_complete = cause is not None and cause[0] in ("constant", "known slip", "other problem", "reversed")
+        slips = [] if is_complete else _slips(definition, comparisons, 1 if cause else 2)
+        if cause is None and slips:
+            kind = "unused coordinate" if all(edit.new.loop.startswith("not") for edit in slips) else "formula"
+            cause = kind, "", {}
+        cause = cause or _unused_end(comparisons[-1], subject)
+    if cause is None:
+        return None
+    sentences = [f"{cause[1]}."] * bool(cause[1]) + list(map(str, slips))
+    message = " ".join([sentences[0], *(each[0].upper() + each[1:] for each in sentences[1:])])
+    return Remark("cause", "fail", message, {"kind": cause[0], **cause[2]})
 
 
-def _causes(
-    definition: Definition, comparisons: list[Sampled], subject: Subject
-) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _is(definition: Definition, comparisons: list[Sampled]) -> bool:
+    formula = formula_of(definition.name)
+    return formula is not None and all(each.fits(evaluate(formula, each.points)) for each in comparisons)
+
+
+def _slips(definition: Definition, comparisons: list[Sampled], most: int) -> list[Edit]:
+    """The edits of our formula, or of another definition's, that give the student's values."""
+    sample = min(comparisons, key=lambda each: (not each.differs.any(), abs(each.problem.dimension - 3)))
+    rows = np.flatnonzero(sample.differs)[-4:].tolist() + [-1, -2]
+    slack = sample.tolerance[rows] + 1e-5 * np.abs(sample.theirs[rows])
+
+    def fits(formula: Formula) -> bool:
+        return all(each.fits(evaluate(formula, each.points)) for each in comparisons)
+
+    formula = formula_of(definition.name)
+    return explain(formula, sample.points[rows], sample.theirs[rows], slack, fits, most) if formula else []
+
+
+def _causes(definition: Definition, comparisons: list[Sampled]) -> Iterator[Cause]:
     if not all(np.isfinite(each.theirs).all() for each in comparisons):
         yield (
             "not finite",
@@ -94,15 +136,20 @@ def _causes(
     for text, slip in _SLIPS.get(definition.name, ()):
         if all(each.fits(slip(each.points)) for each in comparisons):
             yield "known slip", text, {}
-    if unused := _unused_end(comparisons[-1], subject):
-        yield "unused coordinate", f"yours ignores the {unused} coordinate. Check the limits of its loop", {}
-    if other := _other_problem(definition, comparisons[-1]):
-        yield "other problem", f"yours is {other}, not {definition.name}", {"problem": other}
+    for other in catalog.DEFINITIONS.values():
+        if (other.variant_of or other.name) != (definition.variant_of or definition.name) and _is(other, comparisons):
+            yield "other problem", f"yours is {other.name}, not {definition.name}", {"problem": other.name}
+    for other in catalog.DEFINITIONS.values():
+        # Outside the course only its namesakes are tried, since each takes a moment to compile.
+        last = comparisons[-1]
+        is_tried = other.name.startswith(f"{definition.name}_") and not formula_of(other.name)
+        if is_tried and not other.refusal(size := last.problem.dimension) and last.fits(catalog.get(other.name, size)(last.points)):
+            yield "other problem", f"yours is {other.name}, not {definition.name}", {"problem": other.name}
 
 
 def _linear_relation(
     comparisons: list[Sampled], models: list[Array], noun: str
-) -> tuple[str, str, dict[str, Any]] | None:
+) -> Cause | None:
     """Whether theirs = factor · model + offset, with each allowed to depend on the dimension."""
     for kind in ("offset", "factor", "factor and offset"):
         lines = [_fit(each, model, kind) for each, model in zip(comparisons, models, strict=True)]
@@ -146,7 +193,7 @@ def _law(sizes: list[int], values: list[float]) -> str:
     return ", ".join(f"{value:.7g} at D = {size}" for size, value in zip(sizes, values, strict=True))
 
 
-def _unused_end(comparison: Sampled, subject: Subject) -> str | None:
+def _unused_end(comparison: Sampled, subject: Subject) -> Cause | None:
     points = comparison.points[-20:]
     for end, index in (("last", -1), ("first", 0)):
         changed = points.copy()
@@ -156,16 +203,6 @@ def _unused_end(comparison: Sampled, subject: Subject) -> str | None:
         except SubjectError:
             return None
         if unmoved and (comparison.problem(changed) != comparison.ours[-20:]).any():
-            return end
-    return None
-
-
-def _other_problem(definition: Definition, comparison: Sampled) -> str | None:
-    """Only its neighbours in the course are tried, since each takes a moment to compile."""
-    size = comparison.problem.dimension
-    for other in catalog.DEFINITIONS.values():
-        near = other.number and definition.number and abs(other.number - definition.number) == 1
-        tried = (near or other.name.startswith(f"{definition.name}_")) and not other.refusal(size)
-        if tried and comparison.fits(catalog.get(other.name, size)(comparison.points)):
-            return other.name
+            hint = "Look at the limits of its loop, and for a factor that is 0 there"
+            return "unused coordinate", f"yours does not depend on the {end} coordinate. {hint}", {}
     return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from lab.checking import subjects
 from lab.checking.diagnosis import Sampled, diagnose
+from lab.checking.formulas.course import in_words
 from lab.checking.subjects import Array, Subject, SubjectError, show_point
 from lab.checking.verdict import Remark, Verdict
 from problems import Problem, catalog
@@ -70,6 +71,8 @@ def _check(definition: Definition, subject: Subject, name: str, asked: Sequence[
         checks.append(_simplest_difference(wrong[0], subject))
         if cause := diagnose(definition, comparisons, subject):
             checks.append(cause)
+        if formula := in_words(definition):
+            checks.append(Remark("our formula", "skip", formula, {"latex": definition.formula}))
     return Verdict(f"{name} against {definition.name}", checks)
 
 

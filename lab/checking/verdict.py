@@ -9,6 +9,7 @@ from typing import Any
 from lab.checking.assessment import Assessment, Status
 
 _LINE = 110
+_ONLY_TOLD = ("our formula", "reading")  # these lines test nothing, so they show no status
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Verdict:
             first, *rest = textwrap.wrap(
                 check.message, max(_LINE - width - 10, 60), break_on_hyphens=False, break_long_words=False
             ) or [""]
-            lines.append(f"  {paint(check.status)}  {check.name:<{width}}  {first}")
+            lines.append(f"  {'    ' if check.name in _ONLY_TOLD else paint(check.status)}  {check.name:<{width}}  {first}")
             lines += [" " * (width + 10) + line for line in rest]
         if self.passed and self.assessment and self.assessment.outcome == "untested":
             return [*lines, "Passed, but not every rule could be tested."]
