@@ -52,7 +52,7 @@ def assess(
     name = algorithms.get(like).name
     variant = {"strategy": name.removeprefix("soma-")} if name.startswith("soma-") else {}
     found = _assess(algorithm, options, family, {**variant, **(declared or {})}, seed)
-    if found.outcome == "unexplained" or (found.outcome == "departs" and found.share < 0.6):
+    if found.outcome == "unexplained" or (found.outcome == "departs" and found.share < 0.65):
         for other in FAMILIES:
             if other != family and _assess(algorithm, options, other, None, seed).outcome == "follows":
                 message = f"its points are those of {TITLES[other]}, not of {TITLES[family]}."
@@ -99,7 +99,7 @@ def _assess(
     except RunOverran:
         message = "it goes on evaluating after its run has ended. Do not catch BudgetSpent."
         return Assessment(family, "crashed", 0.0, rules=[RuleResult("runs", "fail", message, "crashes")])
-    except (ArithmeticError, LookupError, ValueError, StopIteration) as error:
+    except (ArithmeticError, LookupError, TypeError, ValueError, StopIteration) as error:
         # Points of a kind that no reader expects. That is for a person to judge, and no fault of theirs.
         account.untested("points", f"we cannot follow points of this kind ({error!r:.80}).")
     return _conclude(family, account, reader.WEIGHTS)
@@ -107,13 +107,15 @@ def _assess(
 
 def _conclude(family: str, account: Account, weights: Mapping[str, float]) -> Assessment:
     results = account.results
+    failed = [rule for rule in weights if account.failed(rule)]
+    if len(set(failed) - {"start"}) > 2 and len(failed) > len(results) / 2:
+        account.doubt = account.doubt or f"they break most of its rules ({', '.join(failed)})"
     if account.doubt:
         message = f"its points cannot be explained as those of {TITLES[family]}: {account.doubt}."
         rules = [results["start"]] if account.failed("start") else []
         return Assessment(
             family, "unexplained", 0.0, rules=[*rules, RuleResult("points", "fail", message, "unexplained")]
         )
-    failed = [rule for rule in weights if account.failed(rule)]
     hidden = f"could not be tested until the rule '{failed[-1]}' holds." if failed else "could not be tested."
     rules = [results.get(rule, RuleResult(rule, "skip", hidden)) for rule in weights]
     rules += [results["points"]] if "points" in results else []

@@ -60,7 +60,9 @@ Cause = tuple[str, str, dict[str, Any]]  # its kind, a sentence without its full
 def diagnose(definition: Definition, comparisons: list[Sampled], subject: Subject) -> Remark | None:
     with np.errstate(all="ignore"):
         cause = next(_causes(definition, comparisons), None)
-        other = next((each for each in catalog.other_definitions(definition.name) if _is(each, comparisons)), None)
+        other = next(
+            (each for each in catalog.other_definitions(definition.name) if _is(each, comparisons)), None
+        )
         if other:
             kind, text, details = cause or ("other definition", "", {})
             message = (
@@ -69,10 +71,20 @@ def diagnose(definition: Definition, comparisons: list[Sampled], subject: Subjec
             )
             message += f" Otherwise, {text}." if text else ""
             return Remark("cause", "fail", message, {"kind": kind, **details, "definition": other.name})
-        is_complete = cause is not None and cause[0] in ("constant", "known slip", "other problem", "reversed")
-        slips = [] if is_complete else _slips(definition, comparisons, 1 if cause else 2)
+        is_complete = cause is not None and cause[0] in (
+            "known slip",
+            "other problem",
+            "reversed",
+        )
+        slips = (
+            []
+            if is_complete
+            else _slips(definition, comparisons, 1 if cause and cause[0] != "constant" else 2)
+        )
         if cause is None and slips:
-            kind = "unused coordinate" if all(edit.new.loop.startswith("not") for edit in slips) else "formula"
+            kind = (
+                "unused coordinate" if all(edit.new.loop.startswith("not") for edit in slips) else "formula"
+            )
             cause = kind, "", {}
         cause = cause or _unused_end(comparisons[-1], subject)
     if cause is None:
@@ -88,7 +100,7 @@ def _is(definition: Definition, comparisons: list[Sampled]) -> bool:
 
 
 def _slips(definition: Definition, comparisons: list[Sampled], most: int) -> list[Edit]:
-    """The edits of our formula, or of another definition's, that give the student's values."""
+    """The edits of our formula that give the student's values."""
     sample = min(comparisons, key=lambda each: (not each.differs.any(), abs(each.problem.dimension - 3)))
     rows = np.flatnonzero(sample.differs)[-4:].tolist() + [-1, -2]
     slack = sample.tolerance[rows] + 1e-5 * np.abs(sample.theirs[rows])
@@ -137,19 +149,23 @@ def _causes(definition: Definition, comparisons: list[Sampled]) -> Iterator[Caus
         if all(each.fits(slip(each.points)) for each in comparisons):
             yield "known slip", text, {}
     for other in catalog.DEFINITIONS.values():
-        if (other.variant_of or other.name) != (definition.variant_of or definition.name) and _is(other, comparisons):
+        if (other.variant_of or other.name) != (definition.variant_of or definition.name) and _is(
+            other, comparisons
+        ):
             yield "other problem", f"yours is {other.name}, not {definition.name}", {"problem": other.name}
     for other in catalog.DEFINITIONS.values():
         # Outside the course only its namesakes are tried, since each takes a moment to compile.
         last = comparisons[-1]
         is_tried = other.name.startswith(f"{definition.name}_") and not formula_of(other.name)
-        if is_tried and not other.refusal(size := last.problem.dimension) and last.fits(catalog.get(other.name, size)(last.points)):
+        if (
+            is_tried
+            and not other.refusal(size := last.problem.dimension)
+            and last.fits(catalog.get(other.name, size)(last.points))
+        ):
             yield "other problem", f"yours is {other.name}, not {definition.name}", {"problem": other.name}
 
 
-def _linear_relation(
-    comparisons: list[Sampled], models: list[Array], noun: str
-) -> Cause | None:
+def _linear_relation(comparisons: list[Sampled], models: list[Array], noun: str) -> Cause | None:
     """Whether theirs = factor · model + offset, with each allowed to depend on the dimension."""
     for kind in ("offset", "factor", "factor and offset"):
         lines = [_fit(each, model, kind) for each, model in zip(comparisons, models, strict=True)]

@@ -122,6 +122,7 @@ _BY_FAMILY = {
         "wrong-random-range": "the random factors do not run from 0 to 1",
         "steps-out-of-range": "steps do not fit the best points",
         "own-best-not-updated": "a particle's best point is not updated",
+        "own-best-shared": "a particle's best point moves on with it",
         "own-best-is-worst": "a particle keeps its worst point",
         "value-not-updated": _REPLACEMENT["value-not-updated"],
         "swarm-best-not-updated": "the swarm's best is not updated",

@@ -8,7 +8,6 @@ from typing import Any
 
 from lab.checking.assessment import Assessment, Status
 
-_LINE = 110
 _ONLY_TOLD = ("our formula", "reading")  # these lines test nothing, so they show no status
 
 
@@ -34,16 +33,17 @@ class Verdict:
         content = {"passed": self.passed, "subject": self.subject, "checks": list(map(asdict, self.checks))}
         return dict(_strict(content | ({"assessment": self.assessment.as_json()} if self.assessment else {})))
 
-    def lines(self, paint: Callable[[str], str] = str.upper) -> list[str]:
-        """As a student reads it. `paint` writes a status."""
+    def lines(self, paint: Callable[[str], str] = str.upper, columns: int = 10_000) -> list[str]:
+        """As a student reads it. `paint` writes a status, and messages are wrapped to fit the `columns`."""
         width = max(len(check.name) for check in self.checks)
+        wrapper = textwrap.TextWrapper(
+            max(columns - width - 11, 40), break_on_hyphens=False, break_long_words=False
+        )
         lines = [f"Checked {self.subject}"]
         for check in self.checks:
-            first, *rest = textwrap.wrap(
-                check.message, max(_LINE - width - 10, 60), break_on_hyphens=False, break_long_words=False
-            ) or [""]
-            lines.append(f"  {'    ' if check.name in _ONLY_TOLD else paint(check.status)}  {check.name:<{width}}  {first}")
-            lines += [" " * (width + 10) + line for line in rest]
+            status = "    " if check.name in _ONLY_TOLD else paint(check.status)
+            message = ("\n" + " " * (width + 10)).join(wrapper.wrap(check.message))
+            lines.append(f"  {status}  {check.name:<{width}}  {message}")
         if self.passed and self.assessment and self.assessment.outcome == "untested":
             return [*lines, "Passed, but not every rule could be tested."]
         return [*lines, "Passed." if self.passed else "Failed."]

@@ -44,7 +44,9 @@ def in_words(definition: Definition) -> str:
     """Our formula as plain text; outside the course, in the LaTeX that the report has."""
     formula = formula_of(definition.name)
     if formula is None:
-        return " ".join(filter(None, [definition.formula and f"in LaTeX, ${definition.formula}$.", definition.note]))
+        return " ".join(
+            filter(None, [definition.formula and f"in LaTeX, ${definition.formula}$.", definition.note])
+        )
     names = [f"{name} = {written(node)}" for name, node in formula.where]
     names += ["a = x_i", "b = x_(i+1)"] * definition.pairwise
     return f"{written(formula.value)}, where {', '.join([*names, 'and i counts from 1' if names else 'i counts from 1'])}."

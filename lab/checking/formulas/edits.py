@@ -49,7 +49,9 @@ def _changes(node: Node, where: dict[str, Node]) -> Iterator[tuple[Node, str]]:
     head, parts = node.head, node.parts
     if not isinstance(head, str):
         yield from ((Node(0.0), _WHOLE_DIVISION),) * (0 < head < 1)
-        for value in dict.fromkeys((head * 10, head / 10, head * 2, head / 2, 1 / (head or 1), head + 1, head - 1)):
+        for value in dict.fromkeys(
+            (head * 10, head / 10, head * 2, head / 2, 1 / (head or 1), head + 1, head - 1)
+        ):
             yield Node(value), ""
     elif head in ("i", "D"):
         yield _node("-", node, _ONE), "The formula counts i from 1, and arrays from 0." * (head == "i")
@@ -63,7 +65,9 @@ def _changes(node: Node, where: dict[str, Node]) -> Iterator[tuple[Node, str]]:
         yield _node("abs", node), ""
         yield _node("int", node), "Is it kept in a whole number?"
     elif head == "pi":
-        yield from ((Node(value), "Use the language's own π.") for value in (3.14, 3.141, 3.142, 3.1415, 22 / 7))
+        yield from (
+            (Node(value), "Use the language's own π.") for value in (3.14, 3.141, 3.142, 3.1415, 22 / 7)
+        )
     elif head in where:
         yield from ((Node(other), "") for other in where if other != head)
     if head in _OTHER_OPERATOR:
@@ -81,7 +85,8 @@ def _changes(node: Node, where: dict[str, Node]) -> Iterator[tuple[Node, str]]:
         yield from ((Node(other, parts), "") for other in _OTHER_FUNCTION.get(str(head), ()))
         if head not in REDUCERS:
             yield parts[0], ""
-            yield from ((_node(str(head), _node("neg", *parts)), ""),) * (head == "exp")
+        if head == "exp" and "−" not in written(parts[0])[:2]:
+            yield _node("exp", _node("neg", *parts)), ""
         if head == "abs":
             yield _node("abs", _node("int", *parts)), "In C, abs takes whole numbers: use fabs."
     if head in ("sum", "pairs", "prod"):
@@ -160,7 +165,9 @@ def _other_constants(formula: Formula, points: Any, values: Any) -> Iterator[Edi
     for n in range(len(with_factor(1.0))):
         factor = 1.0
         for _ in range(8):
-            here, beside = (evaluate(with_factor(each)[n].formula, points) for each in (factor, factor * 1.001))
+            here, beside = (
+                evaluate(with_factor(each)[n].formula, points) for each in (factor, factor * 1.001)
+            )
             slope = (beside - here) / (0.001 * factor)
             factor += float(slope @ (values - here) / (slope @ slope))
             if not math.isfinite(factor) or not factor:
@@ -169,7 +176,9 @@ def _other_constants(formula: Formula, points: Any, values: Any) -> Iterator[Edi
             yield with_factor(factor)[n]
 
 
-def explain(formula: Formula, points: Any, values: Any, slack: Any, fits: Callable[[Formula], bool], most: int) -> list[Edit]:
+def explain(
+    formula: Formula, points: Any, values: Any, slack: Any, fits: Callable[[Formula], bool], most: int
+) -> list[Edit]:
     """Up to `most` edits after which the formula `fits`. A few `points` sift the candidates first."""
 
     def works(candidate: Formula) -> bool:

@@ -75,7 +75,9 @@ def evaluate(formula: Formula, points: Any) -> Any:
             x, b = x[:, :-1], b[:, :-1]
         terms = work(node.parts[0], {**names, "x": x, "a": x, "b": b, "i": counted[: x.shape[1]]})
         taken = {"first": slice(1), "last": slice(-1, None)}.get(head, LOOPS[node.loop][0])
-        return (np.prod if head == "prod" else np.sum)(np.broadcast_to(terms, x.shape)[:, taken], axis=1, keepdims=True)
+        return (np.prod if head == "prod" else np.sum)(
+            np.broadcast_to(terms, x.shape)[:, taken], axis=1, keepdims=True
+        )
 
     value = work(formula.value, {"D": float(size), "pi": math.pi, "e": math.e})
     return np.broadcast_to(value, (len(points), 1))[:, 0]
@@ -101,7 +103,7 @@ def written(node: Node, least: float = 0) -> str:
         return {"x": "x_i", "pi": "π"}.get(head, head)
     if head in _SIGNS:
         strength = _STRENGTH[head]
-        left = written(parts[0], strength + 0.1 * (head == "^"))
+        left = written(parts[0], strength + {"^": 0.1, "*": -0.5 * (parts[0].head == "neg")}.get(head, 0))
         text = left + _SIGNS[head] + written(parts[1], strength + 0.1 * (head in "-/^"))
     elif head == "neg":
         strength, text = 1.5, "−" + written(parts[0], 1.5)

@@ -11,6 +11,7 @@ from problems.naming import fold
 # A statistical rule fails only this many standard errors out: by chance, twice in a thousand million.
 SIGMAS = 6.0
 UNLIKELY = 2e-9
+NO_MOVES = "it evaluates hardly any new point after the first ones. Check the conditions of its loops"
 
 
 class Account:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lab.checking.rules.account import Account, listed
+from lab.checking.rules.account import NO_MOVES, Account, listed
 from lab.checking.rules.probing import Prober, Trace
 from lab.checking.rules.swarm import Flight, Move
 from problems.engine.memory import Vector
@@ -392,4 +392,4 @@ def read_without_noise(prober: Prober, account: Account) -> None:
                 message = f"its moves have no random part, so in a wide box nothing moves. {EQUATION_7}."
                 account.fails("noise", "firefly.no-noise", message)
             return
-    account.doubt = "it evaluates hardly any point beyond the first ones"
+    account.doubt = NO_MOVES

@@ -40,9 +40,9 @@ def read_crossover(
     account.reading.append(f"CR {rate:.2f}")
 
     def fits(stated: float) -> bool:
-        if kind != "exp" and abs(rate - stated) <= 0.04 + 0.1 * reverts + rate_margin(
-            stated, count * dimension
-        ):
+        if kind != "exp" and abs(rate - stated) <= 0.005 + (1 - stated) / (
+            dimension - 1
+        ) + 0.1 * reverts + rate_margin(stated, count * dimension):
             return True
         spread = min(math.sqrt(stated) / max(1 - stated, 1e-9), dimension / 2)
         expected = float(np.interp(stated, rates, in_a_stretch))

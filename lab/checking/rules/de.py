@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lab.checking.rules.account import UNLIKELY, Account, listed, roundest
+from lab.checking.rules.account import NO_MOVES, UNLIKELY, Account, listed, roundest
 from lab.checking.rules.crossover import read_crossover
 from lab.checking.rules.mutation import Form, Match, Shape, choices, match, solve, table
 from lab.checking.rules.probing import Prober, Trace
@@ -133,7 +133,7 @@ def read(prober: Prober, account: Account) -> None:
     read_start(prober, account, prober.survey.asked[: prober.size])
     frozen = prober.run(prober.frozen(), points=400, iterations=60)
     if len(frozen) < prober.size + 5:
-        account.doubt = "it evaluates hardly any point beyond the first ones"
+        account.doubt = NO_MOVES
         return
     found = _discover(frozen)
     if found is None:
@@ -159,7 +159,14 @@ def read(prober: Prober, account: Account) -> None:
 
 def _discover(trace: Trace) -> tuple[Form, _Selection] | None:
     """The simplest form of mutant that fits the trials with the most changed coordinates."""
-    for rule in (_FAIR[0], _Selection("always"), _Selection("always", True), _Selection(best="worst")):
+    for rule in (
+        _FAIR[0],
+        _Selection("always"),
+        _Selection("always", True),
+        _Selection("worse"),
+        _Selection("worse", True),
+        _Selection(best="worst"),
+    ):
         trials = _trials(trace, rule, 400)
         telling = [(trial, np.flatnonzero(trial.moved & ~trace.on_wall[trial.point])[:9]) for trial in trials]
         telling = sorted(telling, key=lambda each: -len(each[1]))[:10]

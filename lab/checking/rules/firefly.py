@@ -80,7 +80,8 @@ def read(prober: Prober, account: Account) -> None:
     twins = Twins(prober, ranked, lambda: stage.ranked(frozen.policy, prober.ranking()), stage.blurred)
     _read_noise(frozen, account, twins.noise_scales, pattern == "once", stage.blurred)
     read_attraction(twins, account, once=pattern == "once")
-    if account.failed("attraction") and account.failed("movers") and pattern is None:
+    is_walk = account.failed("attraction") and account.results["attraction"].slip == "firefly.no-attraction"
+    if is_walk and pattern in (None, "once"):
         account.doubt = "its points are random steps, with no attraction and no regard for brightness"
     found_all = {"alpha", "beta0", "gamma", "replace"} <= account.parameters.keys()
     if found_all and not account.failed("attraction"):
@@ -88,7 +89,13 @@ def read(prober: Prober, account: Account) -> None:
 
 
 def _overshoots(trace: Trace, account: Account) -> bool:
-    """Whether the very first moves fly off beyond all measure."""
+    """Whether its moves are no numbers, or fly off beyond all measure."""
+    if np.isnan(trace.asked).any() and not np.isinf(trace.asked).any():
+        message = (
+            "some of its moves have coordinates that are NaN. Equation 6 takes the root of a sum of squares."
+        )
+        account.fails("attraction", "firefly.wrong-law", message)
+        return True
     new = slice(trace.size, trace.size + 6)
     wild = ~(np.abs(trace.asked[new]) < 1e3 * trace.width) | trace.on_wall[new].all(axis=1, keepdims=True)
     if wild.mean() > 0.4:
@@ -104,23 +111,23 @@ def _overshoots(trace: Trace, account: Account) -> bool:
 def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
     """Widen the box or raise the dimension until a move is a random step that shows its origin."""
     prober = stage.prober
-    if (pull := _pull(sky.trace)) is not None:
+    if pulls := _pulls(sky.trace):
         prober.wide *= 100
         sky = stage.sky(prober.frozen())
-        pull = _pull(sky.trace)
+        pulls = _pulls(sky.trace)
     trace = sky.trace
     x = trace.asked[: trace.size + 12] / trace.width
     gaps = [((x[:n] - x[n]) ** 2).mean(axis=1).min() for n in range(trace.size, len(x))]
     stage.blurred = bool(np.median(gaps) > 0.1 * FAR)
-    if pull is None and not stage.blurred:
+    if not pulls and not stage.blurred:
         return sky
     stage.dimension = _MANY_COORDINATES
     try:
         sky = stage.sky(prober.frozen())
     except RunCrashed:
         stage.dimension = DIMENSION
-    if (pull := _pull(sky.trace)) is not None:
-        _blame_pull(pull, account)
+    if pulls := _pulls(sky.trace):
+        _blame_pulls(pulls, account)
         return None
     x = sky.trace.points - sky.trace.points.mean(axis=1, keepdims=True)
     x /= np.linalg.norm(x, axis=1, keepdims=True)
@@ -138,50 +145,57 @@ def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
     return sky
 
 
-def _pull(trace: Trace) -> tuple[float, float] | None:
-    """β and r, if the first moves go straight towards (or from) another firefly, however far it is."""
-    found = []
-    for n in range(trace.size, min(len(trace), trace.size + 4)):
-        x = trace.points[max(0, n - 60) : n]
-        steps = trace.asked[n] - x
-        ways = x[None] - x[:, None]
-        squares = np.maximum((ways**2).sum(axis=2), 1e-300)
-        beta = np.einsum("id,ijd->ij", steps, ways) / squares
-        cosine = beta**2 * squares / np.maximum((steps**2).sum(axis=1), 1e-300)[:, None]
+def _pulls(trace: Trace) -> list[tuple[float, float]]:
+    """β and r of the early moves that go straight towards (or from) another firefly, however far it is."""
+    found, size = [], min(trace.size, 60)
+    for n in range(trace.size, min(len(trace), trace.size + 30)):
+        x = trace.points[[*range(size), *range(max(trace.size, n - 8), n)]]
+        new = trace.asked[n]
+        gram, dots = x @ x.T, x @ new
+        norms = np.diag(gram)
+        squares = np.maximum(norms[:, None] + norms - 2 * gram, 1e-300)
+        steps = np.maximum(new @ new + norms - 2 * dots, 1e-300)
+        beta = (dots - dots[:, None] - gram + norms[:, None]) / squares
+        cosine = beta**2 * squares / steps[:, None]
         # A step from one end is also nearly the whole way from the other, so take the nearer end.
-        cosine[(beta > 0.5) | (squares < 0.4 * FAR * trace.width**2 * x.shape[1])] = 0
+        cosine[(beta > 0.51) | (squares < 0.4 * FAR * trace.width**2 * len(new))] = 0
+        cosine[size:][steps[size:] < 1e-3 * squares.max()] = 0  # an earlier move of just the same kind
         i, j = np.unravel_index(cosine.argmax(), cosine.shape)
         if cosine[i, j] > 0.7:
             found.append((float(beta[i, j]), math.sqrt(squares[i, j])))
-    return found[0] if len(found) >= 2 else None
+    return found if len(found) >= 2 else []
 
 
-def _blame_pull(pull: tuple[float, float], account: Account) -> None:
-    seen = f"a firefly went {abs(pull[0]):.2g} of the way to another that was {pull[1]:.0f} away"
-    if account.number("gamma") == 0:
-        account.untested("attraction", "with γ = 0 it never fades, and hides the other rules.")
+def _blame_pulls(pulls: list[tuple[float, float]], account: Account) -> None:
+    beta, distance = pulls[0]
+    is_constant = sum(abs(other - beta) < 0.005 * abs(beta) for other, _ in pulls) > 0.5 * len(pulls)
+    if account.number("gamma") == 0 or not is_constant:
+        account.untested("attraction", "it fades too slowly for any box, and hides the other rules.")
     else:
-        message = f"{seen}. By equation 5, β = β0·exp(−γr²) is 0 at that distance"
-        account.fails(
-            "attraction", "firefly.never-fades", f"{message}: check the exponent, and r (equation 6)."
+        message = (
+            f"a firefly went {abs(beta):.2g} of the way to another that was {distance:.0f} away. By equation "
+            "5, β = β0·exp(−γr²) is 0 at that distance: check the exponent, and r (equation 6)."
         )
+        account.fails("attraction", "firefly.never-fades", message)
 
 
 def _read_replacement(stage: _Stage, frozen: Sky, account: Account) -> Flight:
     prober = stage.prober
     ends = ((0, -1), (-1, 0))
     skies = [frozen, *(stage.sky(prober.rewarding(0.12, 0.1, prober.ranking(*each)), 0.7) for each in ends)]
-    flights = {policy: [sky.follow(policy) for sky in skies] for policy in _FAIR}
+    flights = {KEEPS_THE_BETTER: [sky.follow(KEEPS_THE_BETTER) for sky in skies]}
 
     def misfit(policy: Policy) -> float:
-        return sum(flight.misfit for flight in flights[policy])
+        return sum(flight.misfits[-1] for flight in flights[policy])
 
     def haunted(policy: Policy) -> float:
         return max(len(flight.ghosts) / max(len(flight.moves), 1) for flight in flights[policy])
 
-    # The usual readings go first, and another must fit clearly better.
-    fair = min(_FAIR, key=lambda policy: misfit(policy) + 5 * list(_FAIR).index(policy))
-    flights |= {policy: [sky.follow(policy) for sky in skies] for policy in _WRONG}
+    fair = KEEPS_THE_BETTER
+    for policy in [*_FAIR, *_WRONG][1:]:
+        flights[policy] = [sky.follow(policy, rival) for sky, rival in zip(skies, flights[fair], strict=True)]
+        # The usual readings go first, and another must fit clearly better.
+        fair = policy if policy in _FAIR and misfit(policy) < misfit(fair) - 10 else fair
     wrong = min(_WRONG, key=lambda policy: misfit(policy) + 0.5 * list(_WRONG).index(policy))
     steps = flights[fair][0].steps
     if np.median(steps.std(axis=1) / np.abs(steps).max(axis=1)) < 0.01:

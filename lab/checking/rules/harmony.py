@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lab.checking.recording import RunCrashed
-from lab.checking.rules.account import UNLIKELY, Account, rate_margin
+from lab.checking.rules.account import NO_MOVES, UNLIKELY, Account, rate_margin
 from lab.checking.rules.pitch import Pitch, fit_pitch, read_pitch
 from lab.checking.rules.probing import Prober, Trace
 from lab.checking.rules.replacement import KEEPS_THE_BETTER, WRONG, Policy, Population
@@ -72,7 +72,9 @@ def read(prober: Prober, account: Account) -> None:
     read_start(prober, account, prober.survey.asked[: prober.size])
     frozen = _probe(prober, prober.frozen())
     if len(frozen) < prober.size + 10:
-        account.doubt = "it evaluates hardly any point beyond the first ones"
+        account.doubt = NO_MOVES
+        return
+    if _has_misplaced(frozen, account):
         return
     # If a harmony is remembered, adjusted or fresh as a whole, most are plain copies of a member.
     still = _perform(frozen, KEEPS_THE_BETTER)
@@ -82,12 +84,14 @@ def read(prober: Prober, account: Account) -> None:
     played = _read_replacement(prober, account, played, whole) or played
     pitch = fit_pitch(played.trace, played.harmonies, played.memory, played.copies.any(axis=1))
     if played.copies.any(axis=1).mean() + pitch.share < 0.03:
-        _explain_strangers(frozen, account)
+        account.doubt = "its coordinates are neither copies of earlier points' nor near them"
         return
     _read_sources(played, pitch, account)
     played, pitch, scales = _clearest(prober, played, pitch, whole)
     _read_rates(played, pitch, account, whole)
     read_pitch(played.trace, pitch, account, scales)
+    if pitch.fresh < 0.005 and (account.failed("memory") or not played.copies.any()):
+        account.doubt = "each of its points is a step from one earlier point, with nothing fresh in it"
     per_iteration = np.bincount(frozen.recording.iterations[frozen.first[prober.size :]])[1:-1]
     if frozen.marked and len(per_iteration) and not whole:
         count = account.parameters["improvisations"] = max(1, int(np.median(per_iteration)))
@@ -208,20 +212,34 @@ def _is_coarse(trace: Trace) -> bool:
     return len(np.unique(first)) < 0.95 * len(first)
 
 
-def _explain_strangers(trace: Trace, account: Account) -> None:
+def _has_misplaced(trace: Trace, account: Account) -> bool:
+    """Whether coordinates are left unset, or copied from another coordinate."""
     new, members = trace.points[trace.size :], trace.points[: trace.size]
-    borrowed = np.isin(new, members) & ~trace.on_wall[trace.size :]
-    if borrowed.mean() > 0.2 and not _is_coarse(trace):
-        row, j = np.argwhere(borrowed)[1]
+    if _is_coarse(trace):
+        return False
+    unset = (new == 0) | (np.ptp(new, axis=0) == 0)
+    borrowed = np.isin(new, members) & ~trace.on_wall[trace.size :] & ~(new[:, None] == members).any(axis=1)
+    if unset.all(axis=0).any() and not unset.all():
+        j = int(unset.all(axis=0).argmax())
+        message = f"coordinate {j + 1} of every new harmony is {new[0, j]:.6g}. Check the limits of the loop."
+        account.fails("memory", "harmony.coordinate-skipped", message)
+    elif (new == 0).mean() > 0.03:
+        rule, slip = ("memory", "coordinate-skipped") if unset.mean() > 0.4 else ("random", "never-fresh")
+        message = f"{unset.mean():.0%} of new coordinates are exactly 0. Is each one set, whichever way it is chosen?"
+        account.fails(rule, f"harmony.{slip}", message)
+    elif borrowed.mean(axis=0).max() > 0.2:
+        j = int(borrowed.mean(axis=0).argmax())
+        values = new[borrowed[:, j], j]
         account.fails(
             "memory",
             "harmony.wrong-coordinate",
-            f"coordinate {j + 1} of a new harmony, {new[row, j]:.6g}, is coordinate "
-            f"{np.argwhere(members == new[row, j])[0, 1] + 1} of a member. A coordinate is copied from the "
+            f"coordinate {j + 1} of a new harmony, {values[0]:.6g}, is coordinate "
+            f"{np.argwhere(members == values[0])[0, 1] + 1} of a member. A coordinate is copied from the "
             "same coordinate of a member: check the indices.",
         )
     else:
-        account.doubt = "its coordinates are neither copies of earlier points' nor near them"
+        return False
+    return True
 
 
 def _read_sources(played: _Performance, pitch: Pitch, account: Account) -> None:
@@ -250,8 +268,6 @@ def _read_sources(played: _Performance, pitch: Pitch, account: Account) -> None:
             uses.argmax(), "one and the same"
         )
         account.fails("memory", "harmony.one-member", f"every copy comes from {who} member. {rule}.")
-        if not copies.any() or pitch.fresh < 0.005:
-            account.doubt = "all its points are steps from one point, as a hill climber's are"
     elif uses.min() <= 0.01 * uses.mean() and size * (1 - 0.8 / size) ** draws < UNLIKELY:
         idle = int(uses.argmin()) + 1
         message = f"in {len(counts)} harmonies, nothing was copied from member {idle} of {size}. {rule}"
@@ -292,13 +308,7 @@ def _read_rates(played: _Performance, pitch: Pitch, account: Account, whole: boo
     accept = account.number("accept_rate", "r_accept", "hmcr", "hmc_rate", "memory_rate", "accept")
     seen, rule = f"{pitch.fresh:.0%} of coordinates are fresh", "By equation 9 that share is 1 − r_accept"
     fresh = (trace.asked[played.harmonies][~copied & ~pitch.adjusted] - trace.box[0]) / trace.width
-    never = np.flatnonzero(
-        ~(copied | pitch.adjusted).any(axis=0) | (np.ptp(trace.points[trace.size :], 0) == 0)
-    )
-    if len(never) and remembered > 0.3:
-        message = f"coordinate {never[0] + 1} of {copied.shape[1]} never comes from the memory."
-        account.fails("memory", "harmony.coordinate-skipped", f"{message} Check the limits of the loop.")
-    elif pitch.fresh < 0.002 and (accept is None or (accept < 0.98 and not near(remembered, accept))):
+    if pitch.fresh < 0.002 and (accept is None or (accept < 0.98 and not near(remembered, accept))):
         account.fails("random", "harmony.never-fresh", f"no coordinate is drawn afresh from the box. {rule}.")
     elif accept is not None and not near(remembered, accept):
         is_reversed = near(remembered, 1 - accept)

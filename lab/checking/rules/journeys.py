@@ -165,13 +165,15 @@ class Itinerary:
                 break
             fits, t, agreeing, excused = _fit(trace, n, start[alive], leader[alive], reached[alive])
             self._effort += 1 + len(alive) / 50
-            if steps:
+            if steps and (fits & (agreeing <= 2)).any():
                 # With a long enough t nearly anything leaves the box, even the next individual's jump.
                 kept, others = (
                     (np.abs(trace.points[each] - trace.points[n]) <= 2 * trace.tolerance).sum(axis=1)
                     for each in (start[alive], self._places)
                 )
                 fits &= (agreeing > 2) | (kept >= max(1, others.max() - 3))
+            elif not steps:
+                fits &= (agreeing > 1) | (excused <= 2)
             if not fits.any():
                 break
             alive, t, agreeing = alive[fits], t[fits], agreeing[fits]
@@ -180,6 +182,7 @@ class Itinerary:
                 (merit[alive] if steps else 0) + 0.3 + np.maximum(agreeing - 1, 0) * 2 - 0.1 * excused[fits]
             )
             steps.append((alive, t, agreeing))
+            alive = alive[merit[alive] > merit.max() - 10]
         if not steps:
             return None
         chosen = np.argmax(merit >= merit.max() - min(2.5, 0.4 * abs(merit.max())))

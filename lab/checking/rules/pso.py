@@ -41,7 +41,12 @@ _WRONG_OWN = {
     "worse": ("pso.own-best-is-worst", "yours is replaced by worse points. Is the comparison reversed?"),
     "stale": ("pso.value-not-updated", "yours stores the point, but not its value."),
     "best": ("pso.own-best-not-updated", "yours changes only when the swarm's best does."),
+    "moving": ("pso.own-best-shared", "yours moves on with the particle. Is it a copy?"),
 }
+_WRONG = [
+    *(_Memory(swarm) for swarm in _WRONG_SWARM),
+    *(_Memory(swarm, own) for own in _WRONG_OWN for swarm in ("sweep", "particle", "own")),
+]
 
 
 class _Steps(NamedTuple):
@@ -103,7 +108,7 @@ def _bests(grid: Indices, values: Vector, memory: _Memory) -> tuple[Indices, Ind
     owns, swarms = np.empty_like(grid[1:]), np.empty_like(grid[1:])
     size, flat = grid.shape[1], grid.ravel()
     for sweep in range(len(grid) - 1):
-        owns[sweep] = own
+        owns[sweep], held_at_outset = own, held.copy()
         for i in range(size):
             known = (sweep + 1) * size + {"particle": i, "moving": i, "lagging": i + 1 - size}.get(
                 memory.swarm, 0
@@ -118,8 +123,12 @@ def _bests(grid: Indices, values: Vector, memory: _Memory) -> tuple[Indices, Ind
             if memory.own != "never" and (values[point] > rival) == (memory.own == "worse"):
                 own[i] = point
                 held[i] = held[i] if memory.own == "stale" else values[point]
+            elif memory.own == "moving" and own[i] != grid[0, i]:
+                own[i] = point
         if memory.swarm == "current":
             swarms[sweep] = grid[sweep, np.argmin(values[grid[sweep]])]
+        elif memory.swarm == "own":  # the best of the particles' own bests, as they are held
+            swarms[sweep] = owns[sweep, np.argmin(held_at_outset)]
         elif memory.swarm == "worst":
             swarms[sweep] = owns[sweep, np.argmax(values[owns[sweep]])]
     return owns, swarms
@@ -165,12 +174,12 @@ def _speed_limit(steps: _Steps, trace: Trace) -> float:
     return math.inf
 
 
-def _fit(steps: _Steps, trace: Trace, inertia: Vector, limit: float) -> _Fit:
+def _fit(steps: _Steps, trace: Trace, inertia: Vector, blur: float, limit: float) -> _Fit:
     """c1 and c2 by regression, on steps whose whole range lies in the box and below the speed limit."""
     drift = inertia[steps.sweep][:, None] * steps.velocity
     rest, pulls = steps.step - drift, np.stack([steps.own, steps.swarm], axis=-1)
     size = np.sqrt((pulls**2).sum(axis=-1))
-    slack = 10 * trace.tolerance + (0.01 * np.abs(steps.velocity) if np.ptp(inertia) else 0)
+    slack = 10 * trace.tolerance + blur * np.abs(steps.velocity)  # `blur` is how far w may be off
     c, error, trusted = np.array([2.0, 2.0]), np.full(2, 0.1), np.ones(rest.shape, dtype=bool)
     used = missed = ~trusted
     for attempt in range(6):
@@ -258,12 +267,14 @@ def read(prober: Prober, account: Account) -> None:
     traces = [each for each in traces if len(each) >= 3 * size]
     steps = _steps(traces, _Memory())
     limit, inertia = _speed_limit(steps, trace), _inertia(steps, trace)
+    blur = 0.04 if inertia is None else 0.01 * bool(np.ptp(inertia))
+    inertia = _rough_inertia(traces, limit) if inertia is None else inertia
     if inertia is None:
-        _explain_failure(steps, account)
+        account.doubt = "its steps neither go on from the step before nor lead towards the best points"
         return
 
     def fitted(memory: _Memory) -> _Fit:
-        return _fit(_steps(traces, memory), trace, inertia, limit)
+        return _fit(_steps(traces, memory), trace, inertia, blur, limit)
 
     fits = {memory: fitted(memory) for memory in _FAIR}
     if not all(fit.used.sum() > 300 for fit in fits.values()):
@@ -275,27 +286,35 @@ def read(prober: Prober, account: Account) -> None:
         return
     memory = fair
     if fits[fair].misses > _FITS:
-        wrong = [_Memory(swarm) for swarm in _WRONG_SWARM]
-        wrong += [each._replace(own=own) for own in _WRONG_OWN for each in list(_FAIR)[:2]]
-        fits |= {each: fitted(each) for each in wrong}
+        fits |= {each: fitted(each) for each in _WRONG}
         memory = min(fits, key=lambda memory: np.nan_to_num(fits[memory].misses, nan=2.0))
     steps = _steps(traces, memory)
-    _read_inertia(inertia, limit, steps, trace, account)
+    _read_inertia(inertia, blur, limit, trace, account)
     if _read_pulls(memory, fits[memory], _steps(traces, fair), fits[fair], inertia, account):
         _read_factors(steps, fits[memory], inertia, account)
         _name_reference(account)
 
 
-def _explain_failure(steps: _Steps, account: Account) -> None:
-    known = np.isfinite(steps.step + steps.swarm) & (steps.own == 0) & (steps.swarm != 0)
-    if known.sum() > 100 and np.mean(steps.step[known] * steps.swarm[known] > 0) > 0.97:
-        message = f"every step goes towards the best points, with no trace of the step before. {_STEP}"
-        account.fails("velocity", "pso.velocity-forgotten", f"{message}: is v kept for the next iteration?")
-    else:
-        account.doubt = "no point continues the step before it, as the swarm's best particle must"
+def _rough_inertia(traces: list[Trace], limit: float) -> Vector | None:
+    """A constant w by regression, for when a slip leaves no particle without a pull. None if no step goes on."""
+    best = (math.inf, 0.0, 0.0)
+    for memory in (*_FAIR, *_WRONG):
+        steps = _steps(traces, memory)
+        terms = np.stack([steps.velocity, steps.own, steps.swarm], axis=-1)
+        rows = np.isfinite(terms.sum(axis=-1) + steps.step) & (np.abs(steps.step) < 0.999 * limit)
+        rows &= np.abs(terms[..., 1:]).sum(axis=-1) < min(limit, 0.3 * traces[0].width)
+        if rows.sum() > 100:
+            weights = 1 / (np.abs(terms[rows][:, 1:]).sum(axis=1) + 1e-3 * traces[0].width)
+            fit = np.linalg.lstsq(terms[rows] * weights[:, None], steps.step[rows] * weights)[0]
+            left = np.abs(steps.step[rows] - terms[rows] @ fit).mean() / np.abs(steps.step[rows]).mean()
+            best = min(best, (float(left), float(fit[0]), float(np.abs(fit[1:]).max())))
+    left, w, pull = best
+    return (
+        np.full(_SWEEPS + 2, round(w, 2)) if left < 0.85 and (w > 0.15 or (w > -0.1 and pull > 0.2)) else None
+    )
 
 
-def _read_inertia(inertia: Vector, limit: float, steps: _Steps, trace: Trace, account: Account) -> None:
+def _read_inertia(inertia: Vector, blur: float, limit: float, trace: Trace, account: Account) -> None:
     varies = bool(np.ptp(inertia) > 0)
     w = round(float(inertia[0]), 2) if varies else roundest(inertia[0] - 4e-5, inertia[0] + 4e-5)
     account.parameters["inertia"] = w
@@ -311,12 +330,12 @@ def _read_inertia(inertia: Vector, limit: float, steps: _Steps, trace: Trace, ac
         account.parameters["max_velocity"] = round(limit / trace.width, 3)
         account.reading.append(f"steps of at most {limit / trace.width:.2g} of the box")
     stated = account.number("inertia", "w", "omega", "inertia_weight", "constriction", "chi")
-    if abs(w) < 1e-3 and stated != 0:
+    if abs(w) < 1e-3 + blur and not varies and stated != 0:
         message = f"a step has no trace of the step before. {_STEP}: is v kept for the next iteration?"
         account.fails("velocity", "pso.velocity-forgotten", message)
     elif w < 0:
         account.fails("velocity", "pso.wrong-sign", f"a step undoes {-w:g} of the one before. {_STEP}.")
-    elif stated is not None and not varies and abs(w - stated) > 0.005:
+    elif stated is not None and not varies and abs(w - stated) > 0.005 + 8 * blur:
         message = f"a step carries on {w:g} of the one before, but {stated:g} is declared. {_STEP}."
         account.fails("velocity", "pso.other-inertia", message)
     else:
@@ -347,10 +366,12 @@ def _read_pulls(
         if fit.misses > _FITS:
             return False
     w = float(inertia[0])
+    # With a constriction factor, that multiplies both pulls too.
+    given = np.array([account.number(name) or math.nan for name in ("c1", "c2")])
+    factor = min((1.0, w), key=lambda factor: np.nansum(np.abs(factor * given - fit.c)))
     for name, rule, c, error in zip(("c1", "c2"), ("own best", "swarm best"), fit.c, fit.error, strict=True):
         stated, margin = account.number(name), 0.03 + 0.06 * abs(c) + SIGMAS * error
-        # With a constriction factor, that multiplies the pulls too.
-        meant = [] if stated is None else [each for each in (stated, stated * w) if abs(each - c) <= margin]
+        meant = [stated * factor] if stated is not None and abs(stated * factor - c) <= margin else []
         account.parameters[name] = (
             round(meant[0], 3) if meant else roundest(c - error - 0.005, c + error + 0.005)
         )

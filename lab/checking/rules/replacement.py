@@ -18,7 +18,10 @@ class Policy(NamedTuple):
 KEEPS_THE_BETTER = Policy("worst")
 # Each with its slip, and what to tell the student.
 WRONG = {
-    Policy("worst", "never"): ("never-replaced", "yours never takes a new point in. Is it stored?"),
+    Policy("worst", "never"): (
+        "never-replaced",
+        "in yours the worst stays. Is the new point stored, and in place of the worst?",
+    ),
     Policy("worst", "worse"): ("accepts-worse", "yours does so if it is worse. Is the comparison reversed?"),
     Policy("best"): ("replaces-best", "yours replaces the best. Is the search for the worst reversed?"),
     Policy("best", "always"): ("replaces-best", "yours always replaces the best."),

@@ -71,7 +71,7 @@ def _read_move(itinerary: Itinerary, account: Account) -> bool:
     evidence = sum(jump.agreeing - 1 for jump in sure)
     misfits = [point for point in _misfits(itinerary) if point < trace.size + count]
     overall = sum(journey.evidence for journey in itinerary.journeys)
-    if (evidence < 0.1 * count and overall < max(8, 0.05 * itinerary.followed)) or len(misfits) > 0.1 * count:
+    if (evidence < 0.1 * count and overall < max(8, 0.05 * itinerary.followed)) or len(misfits) > 0.2 * count:
         explain_strays(itinerary, account, partly=evidence >= max(20, 0.3 * count))
         return False
     backwards = [jump for jump in sure if jump.t < 0]
@@ -256,8 +256,8 @@ def _read_selection(legs: list[Leg], account: Account) -> None:
         elif start == tried[-1]:
             kind = "soma.keeps-last"
         elif start == min(tried, key=values.__getitem__):
-            is_stale = values[start] < values[journey.individual]
-            kind = "soma.value-not-updated" if is_stale else "soma.accepts-worse"
+            beats_first = values[start] < values[journey.individual]
+            kind = "soma.value-not-updated" if beats_first else "soma.accepts-worse"
         else:
             kind = "soma.keeps-not-best" if start in better else "soma.wrong-position"
         kinds[kind] += 1
@@ -266,7 +266,16 @@ def _read_selection(legs: list[Leg], account: Account) -> None:
             f"an individual of value {values[held]:.0f} made jumps whose best was {values[tried].min():.0f}, "
             f"and began its next journey at a point of value {values[start]:.0f}",
         )
-    if kinds.total() >= max(3, 0.05 * turns):
+    # A value that is not stored shows seldom here, but it also keeps the first leader in office.
+    first_leads = (
+        np.mean([each.owner[j.leader] == each.owner[each.journeys[0].leader] for each, j in legs]) > 0.9
+    )
+    is_stale = (
+        kinds["soma.value-not-updated"]
+        and first_leads
+        and np.mean([j.leader == j.best_at_outset for _, j in legs]) < 0.7
+    )
+    if kinds.total() >= max(3, 0.04 * turns) or is_stale:
         slip = kinds.most_common(1)[0][0]
         if slip == "soma.value-not-updated" and kinds["soma.accepts-worse"] > 1:
             slip = "soma.accepts-worse"

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lab.checking.rules.account import UNLIKELY, Account, listed, rate_margin, roundest
+from lab.checking.rules.account import NO_MOVES, UNLIKELY, Account, listed, rate_margin, roundest
 from lab.checking.rules.journeys import Itinerary
 from problems.engine.memory import Vector
 
@@ -18,7 +18,7 @@ def explain_strays(itinerary: Itinerary, account: Account, *, partly: bool) -> N
     trace = itinerary.trace
     members, new = trace.points[: trace.size], trace.asked[trace.size : trace.size + 25]
     if not len(new):
-        account.doubt = "it evaluates no point beyond the first ones"
+        account.doubt = NO_MOVES
         return
     leader = members[np.argmin(trace.values[: trace.size])]
     shared = (np.abs(new[:, None] - members) <= 2 * trace.tolerance).sum(axis=2)
@@ -103,7 +103,7 @@ def read_path(itineraries: list[Itinerary], account: Account) -> None:
         account.fails("path", "soma.t-constant", f"{example}. {rule}: does t grow?")
         return
     if on_grid.mean() < 0.85 or step < 2 * blur:
-        is_shifted = len(gaps) > 1 and np.median(np.abs(gaps - rough)) < blur < rough / 3
+        is_shifted = len(gaps) > 1 and bool(np.median(np.abs(gaps - rough)) < blur < rough / 3)
         hint = (
             "t begins at 0 or at Step" if is_shifted else "is t changed otherwise, or the start overwritten?"
         )

@@ -1,7 +1,8 @@
 """Following fireflies: which one made each move, and who is in the swarm afterwards."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Flight:
     policy: Policy
     roots: list[int]
     moves: list[Move]
-    misfit: float  # minus a log-likelihood
+    misfits: list[float]  # minus the log-likelihood, summed up to each move
     ghosts: list[tuple[int, int]]  # moves made from a point that the policy had dropped, with that point
 
     @cached_property
@@ -46,6 +47,7 @@ class Sky:
         new, old = (x - x.mean(axis=1, keepdims=True) for x in (trace.asked, trace.points))
         squares = (new**2).sum(axis=1)[:, None] + (old**2).sum(axis=1) - 2 * new @ old.T
         self._squares = np.maximum(squares, 1e-13 * trace.width**2 * new.shape[1])
+        self._explain = cache(self._origin)  # most policies agree on most moves
         self._near = 0.4 * FAR * trace.width**2 * new.shape[1]
         self._earlier = np.where(np.tri(len(trace), k=-1, dtype=bool), self._squares, np.inf)
         self._nearest = self._earlier.min(axis=1)
@@ -53,18 +55,26 @@ class Sky:
         lazily = not blurred and far.sum() == trace.size  # some evaluate a firefly when they first need it
         self.roots = np.flatnonzero(far).tolist() if lazily else list(range(trace.size))
 
-    def _noise(self, point: int, origin: int, swarm: list[int]) -> float:
-        """The squared random step. Some attraction is left, as between the offspring of one firefly."""
-        square, gaps = self._squares[point, origin], self._squares[origin, swarm]
-        along = np.maximum(square + gaps - self._squares[point, swarm], 0) / 2
-        pull = np.where(np.array(swarm) != origin, along**2 / gaps, 0).max()
-        return float(max(square - pull, 0.01 * square) if pull > 0.2 * square else square)
+    def _origin(self, point: int, swarm: tuple[int, ...]) -> tuple[int, float, float]:
+        """The nearest of the swarm, the squared random step from it, and minus a log-likelihood."""
+        members = np.array(swarm)
+        squares = self._squares[point, members]
+        origin, square = swarm[squares.argmin()], squares.min()
+        # Some attraction is left, as between the offspring of one firefly.
+        gaps = self._squares[origin, members]
+        pull = (np.maximum(square + gaps - squares, 0) ** 2 / (4 * gaps) * (members != origin)).max()
+        is_pulled = pull > 0.2 * square
+        noise = max(square - pull, 0.01 * square) if is_pulled else square
+        # A larger swarm explains more by chance, once for the origin and again for the attractor.
+        freedom = math.log(len(swarm)) * (3 if is_pulled else 1)
+        return origin, noise, self.trace.points.shape[1] / 2 * math.log(noise) + freedom
 
-    def follow(self, policy: Policy) -> Flight:
+    def follow(self, policy: Policy, rival: Flight | None = None) -> Flight:
+        """It gives up, with an infinite misfit, once it has fallen hopelessly behind the `rival`."""
         trace, roots = self.trace, set(self.roots)
         swarm = Population(trace, policy, [0])
         seen: dict[int, int] = {0: 0}
-        moves, ghosts, misfit = [], [], 0.0
+        moves, ghosts, misfits = list[Move](), [], [0.0]
         is_one_sweep = (
             trace.marked and trace.iterations[-1] > trace.iterations[min(trace.size, len(trace) - 1)]
         )
@@ -78,20 +88,15 @@ class Sky:
             elif not is_one_sweep:
                 seen = {each: slot for each, slot in seen.items() if each > point - trace.size**2}
             seen.update({each: slot for slot, each in enumerate(swarm.members)})
-            row = self._squares[point]
-            origin = min(seen, key=row.__getitem__)
-            noise = self._noise(point, origin, list(seen))
-            # A larger swarm explains more by chance, once for the origin and again for the attractor.
-            misfit += trace.points.shape[1] / 2 * np.log(noise) + np.log(len(seen)) * (
-                1 + 2 * (noise < row[origin])
-            )
+            origin, noise, misfit = self._explain(point, tuple(seen))
+            misfits.append(misfits[-1] + misfit)
+            if rival and misfits[-1] > rival.misfits[len(moves) + 1] + 10 * trace.points.shape[1]:
+                return Flight(trace, policy, self.roots, moves, [math.inf], ghosts)
             if self._nearest[point] < 0.62 * noise:
                 ghosts.append((point, int(self._earlier[point].argmin())))
-            moves.append(
-                Move(point, origin, seen[origin], tuple((slot, each) for each, slot in seen.items()))
-            )
+            moves.append(Move(point, origin, seen[origin], tuple(zip(seen.values(), seen, strict=True))))
             swarm.offer(point, seen[origin])
-        return Flight(trace, policy, self.roots, moves, misfit, ghosts)
+        return Flight(trace, policy, self.roots, moves, misfits, ghosts)
 
 
 def keeping_ranks(prober: Prober, initial: Vector, later: Vector, blurred: bool) -> Script:
