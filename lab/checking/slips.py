@@ -104,6 +104,7 @@ _BY_FAMILY = {
         "other-strategy": "the strategy is not the declared one",
         "members-not-distinct": "the random members are not distinct",
         "member-skipped": "a member is never drawn",
+        "target-skipped": "a member never gets a trial",
         "members-not-random": "the members are not drawn at random",
         "cr-reversed": "the CR comparison is reversed",
         "other-cr": "CR is not the declared one",

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+import shutil
 import sys
 from pathlib import Path
 from typing import Any, NoReturn
@@ -108,7 +109,8 @@ def command(
     if as_json:
         print_json(verdict.as_json())
     else:
-        click.echo("\n".join(verdict.lines(_paint)))
+        columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+        click.echo("\n".join(verdict.lines(_paint, columns)))
     click.get_current_context().exit(0 if verdict.passed else 1)
 
 

@@ -31,6 +31,12 @@ _FAIR = (
     _Selection(at_once=True, best="slot"),
     _Selection(best="now"),
 )
+# What may become of a population when every trial is worse than its target.
+_ON_FROZEN = (
+    _FAIR[0],
+    *(_Selection(when, at_once) for when in ("always", "worse") for at_once in (False, True)),
+    _Selection(best="worst"),
+)
 _WRONG_WHEN = {
     "never": ("de.never-replaced", "yours never does. Is the trial stored?"),
     "always": ("de.accepts-worse", "yours always does, even if it is worse."),
@@ -143,6 +149,13 @@ def read(prober: Prober, account: Account) -> None:
     work = np.shape(np.array(choices(form.shape, prober.size, 0, 0)))[0]
     most = int(np.clip(1.5e6 / work, 40, 400))
     trials = _trials(frozen, rule, most)
+    targets = {trial.target for trial in trials if not trial.moved.all()}
+    if (
+        2 < len(targets) < prober.size
+        and sum(not trial.moved.all() for trial in trials) > 0.8 * len(trials) > 4 * prober.size
+    ):
+        message = f"member {min(set(range(prober.size)) - targets) + 1} of {prober.size} never gets a trial."
+        account.fails("selection", "de.target-skipped", f"{message} Check the limits of the loop.")
     matches = _Mutation(form).explain(frozen, trials)
     mutation = _read_mutation(frozen, form, trials, matches, account)
     if account.doubt:
@@ -159,14 +172,7 @@ def read(prober: Prober, account: Account) -> None:
 
 def _discover(trace: Trace) -> tuple[Form, _Selection] | None:
     """The simplest form of mutant that fits the trials with the most changed coordinates."""
-    for rule in (
-        _FAIR[0],
-        _Selection("always"),
-        _Selection("always", True),
-        _Selection("worse"),
-        _Selection("worse", True),
-        _Selection(best="worst"),
-    ):
+    for rule in _ON_FROZEN:
         trials = _trials(trace, rule, 400)
         telling = [(trial, np.flatnonzero(trial.moved & ~trace.on_wall[trial.point])[:9]) for trial in trials]
         telling = sorted(telling, key=lambda each: -len(each[1]))[:10]
@@ -188,10 +194,18 @@ def _discover(trace: Trace) -> tuple[Form, _Selection] | None:
             if found and min(found)[0] < 0.05:
                 break
         if found and min(found)[0] < 0.3:
-            return min(found)[1], rule
+            form = min(found)[1]
+            return form, min(_ON_FROZEN, key=lambda each: _misfit(trace, form, each)) if rule != _FAIR[
+                0
+            ] else rule
         if rule == _FAIR[0] and len(telling[3][1]) < 5 and (form := _guess(trace, trials)):
             return form, rule
     return None
+
+
+def _misfit(trace: Trace, form: Form, rule: _Selection) -> float:
+    trials = _trials(trace, rule, 40)
+    return _faults(trace, trials, _Mutation(form).explain(trace, trials))
 
 
 def _consensus(trace: Trace, forms: list[Form], trials: list[Trial]) -> list[tuple[float, Form]]:

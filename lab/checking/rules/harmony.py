@@ -90,7 +90,9 @@ def read(prober: Prober, account: Account) -> None:
     played, pitch, scales = _clearest(prober, played, pitch, whole)
     _read_rates(played, pitch, account, whole)
     read_pitch(played.trace, pitch, account, scales)
-    if pitch.fresh < 0.005 and (account.failed("memory") or not played.copies.any()):
+    if pitch.fresh < 0.03 and (
+        account.failed("memory") or (not played.copies.any() and "from one" in account.reading[0])
+    ):
         account.doubt = "each of its points is a step from one earlier point, with nothing fresh in it"
     per_iteration = np.bincount(frozen.recording.iterations[frozen.first[prober.size :]])[1:-1]
     if frozen.marked and len(per_iteration) and not whole:

@@ -38,6 +38,7 @@ _WRONG_SWARM = {
 }
 _WRONG_OWN = {
     "never": ("pso.own-best-not-updated", "yours stays the particle's first position."),
+    "value": ("pso.own-best-not-updated", "yours stores the value, but not the point."),
     "worse": ("pso.own-best-is-worst", "yours is replaced by worse points. Is the comparison reversed?"),
     "stale": ("pso.value-not-updated", "yours stores the point, but not its value."),
     "best": ("pso.own-best-not-updated", "yours changes only when the swarm's best does."),
@@ -121,7 +122,7 @@ def _bests(grid: Indices, values: Vector, memory: _Memory) -> tuple[Indices, Ind
             point = grid[sweep + 1, i]
             rival = values[flat[:known]].min() if memory.own == "best" else held[i]
             if memory.own != "never" and (values[point] > rival) == (memory.own == "worse"):
-                own[i] = point
+                own[i] = own[i] if memory.own == "value" else point
                 held[i] = held[i] if memory.own == "stale" else values[point]
             elif memory.own == "moving" and own[i] != grid[0, i]:
                 own[i] = point
