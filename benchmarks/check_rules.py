@@ -1,7 +1,7 @@
 """How often `heurlab check` is right, as the tables of docs/checking.md.
 
-    python benchmarks/check_rules.py right --seeds 100     about 0.5 s a version and seed
-    python benchmarks/check_rules.py mutants               about 6 minutes
+python benchmarks/check_rules.py right --seeds 100     about 0.5 s a version and seed
+python benchmarks/check_rules.py mutants               about 6 minutes
 """
 
 import argparse
@@ -58,7 +58,9 @@ def wrong(only: str, seed: int) -> None:
             else:
                 counts.update(wrong=1, failed=not found.passed, named=is_named)
             verdict = "survives" if found.passed else "named" if is_named else "not named"
-            print(f"{verdict}: {number} {mutant} {[rule.slip for rule in failed]} {mutant.excuse}", flush=True)
+            print(
+                f"{verdict}: {number} {mutant} {[rule.slip for rule in failed]} {mutant.excuse}", flush=True
+            )
     table(tally, ("wrong", "failed", "named", "still right", "still right, but failed"))
 
 
@@ -69,7 +71,9 @@ def table(tally: dict[str, Counter[str]], columns: tuple[str, ...]) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("what", choices=("right", "mutants"))
     parser.add_argument("--only", default="", help="a regular expression for the versions or files to take")
     parser.add_argument("--seeds", type=int, default=100, help="how many seeds each right version gets")

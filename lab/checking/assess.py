@@ -8,19 +8,23 @@ from typing import Any
 import numpy as np
 
 from lab import algorithms
-from lab.checking.assessment import Assessment, Outcome, RuleResult
+from lab.checking.assessment import TITLES, Assessment, Outcome, RuleResult
 from lab.checking.recording import RunCrashed, RunOverran
-from lab.checking.rules import de, firefly, harmony, pso, soma
+from lab.checking.rules import pso
 from lab.checking.rules.account import Account
+from lab.checking.rules.de import reader as de
+from lab.checking.rules.firefly import reader as firefly
+from lab.checking.rules.harmony import reader as harmony
 from lab.checking.rules.probing import Prober
+from lab.checking.rules.soma import reader as soma
 from lab.checking.rules.start import has_population
 from lab.core.algorithm import Algorithm
 from problems.errors import InputError
 
 _READERS: dict[str, Any] = {"soma": soma, "firefly": firefly, "harmony": harmony, "de": de, "pso": pso}
 FAMILIES = tuple(_READERS)
-TITLES = {"soma": "SOMA", "firefly": "Firefly", "harmony": "Harmony Search", "de": "DE", "pso": "PSO"}
-_LEAST_SHARE = 0.25  # for the algorithm with a slip that hides its other rules
+_HIDDEN = 0.2  # of its weight is lost for a rule that a slip hides, so that one slip costs about one rule
+_LEAST_SHARE = 0.25
 
 
 def family_of(name: str) -> str | None:
@@ -51,7 +55,7 @@ def assess(
         raise InputError(f"{like} has no rules to check. These have: {', '.join(FAMILIES)}.")
     name = algorithms.get(like).name
     variant = {"strategy": name.removeprefix("soma-")} if name.startswith("soma-") else {}
-    found = _assess(algorithm, options, family, {**variant, **(declared or {})}, seed)
+    found = _confirmed(algorithm, options, family, {**variant, **(declared or {})}, seed)
     if found.outcome == "unexplained" or (found.outcome == "departs" and found.share < 0.65):
         for other in FAMILIES:
             if other != family and _assess(algorithm, options, other, None, seed).outcome == "follows":
@@ -75,12 +79,26 @@ def recognise(algorithm: Algorithm, options: Mapping[str, Any], *, seed: int = 0
     return best if best.share and sum(rule.status in ("pass", "warn") for rule in best.rules) >= 4 else None
 
 
+def _confirmed(
+    algorithm: Algorithm, options: Mapping[str, Any], family: str, declared: Mapping[str, Any], seed: int
+) -> Assessment:
+    """A fault must show on two of three sets of probes, so that one odd run decides nothing."""
+    first = _assess(algorithm, options, family, declared, seed)
+    if first.outcome in ("follows", "crashed"):
+        return first
+    tries = [first, _assess(algorithm, options, family, declared, seed, 1)]
+    if tries[1].outcome != first.outcome or tries[1].share != first.share:
+        tries.append(_assess(algorithm, options, family, declared, seed, 2))
+    return sorted(tries, key=lambda each: (each.share, each.outcome == "follows"))[(len(tries) - 1) // 2]
+
+
 def _assess(
     algorithm: Algorithm,
     options: Mapping[str, Any],
     family: str,
     declared: Mapping[str, Any] | None,
     seed: int,
+    attempt: int = 0,
 ) -> Assessment:
     """With `declared` None, any parameter values pass."""
     reader, options = _READERS[family], algorithm.options(options)
@@ -88,7 +106,7 @@ def _assess(
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # such as the mean of no numbers
-            prober = Prober(algorithm, options, seed)
+            prober = Prober(algorithm, options, [seed, attempt])
             if has_population(prober, account):
                 reader.read(prober, account)
     except RunCrashed as crash:
@@ -99,7 +117,9 @@ def _assess(
     except RunOverran:
         message = "it goes on evaluating after its run has ended. Do not catch BudgetSpent."
         return Assessment(family, "crashed", 0.0, rules=[RuleResult("runs", "fail", message, "crashes")])
-    except (ArithmeticError, LookupError, TypeError, ValueError, StopIteration) as error:
+    except InputError:
+        raise
+    except Exception as error:
         # Points of a kind that no reader expects. That is for a person to judge, and no fault of theirs.
         account.untested("points", f"we cannot follow points of this kind ({error!r:.80}).")
     return _conclude(family, account, reader.WEIGHTS)
@@ -122,9 +142,11 @@ def _conclude(family: str, account: Account, weights: Mapping[str, float]) -> As
     outcome: Outcome = (
         "departs" if failed else "untested" if any(r.status == "skip" for r in rules) else "follows"
     )
-    # A rule that we could not test costs nothing, unless it is a failed rule that hides it.
-    lost = sum(
-        weight for rule, weight in weights.items() if rule in failed or (failed and rule not in results)
+    lost = sum(weights[rule] for rule in failed)
+    lost += _HIDDEN * sum(
+        weight
+        for rule, weight in weights.items()
+        if failed and rule not in results and "points" not in results
     )
     share = round(max(1 - lost / sum(weights.values()), _LEAST_SHARE), 3)
     found = Assessment(family, outcome, share, "; ".join(account.reading), _plain(account.parameters), rules)

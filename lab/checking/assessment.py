@@ -6,8 +6,9 @@ from typing import Any, Literal, Self
 
 from lab.checking.slips import SLIPS
 
-__all__ = ["SLIPS", "Assessment", "Outcome", "RuleResult", "Status"]
+__all__ = ["SLIPS", "TITLES", "Assessment", "Outcome", "RuleResult", "Status"]
 
+TITLES = {"soma": "SOMA", "firefly": "Firefly", "harmony": "Harmony Search", "de": "DE", "pso": "PSO"}
 Status = Literal["pass", "warn", "fail", "skip"]
 Outcome = Literal["follows", "departs", "unexplained", "untested", "crashed"]
 

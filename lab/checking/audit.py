@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from lab.checking.assess import TITLES
-from lab.checking.assessment import Assessment
+from lab.checking.assessment import TITLES, Assessment
 from lab.checking.recording import Recording
 from problems import Problem
 from problems.engine.memory import Matrix

@@ -102,7 +102,7 @@ def _is(definition: Definition, comparisons: list[Sampled]) -> bool:
 def _slips(definition: Definition, comparisons: list[Sampled], most: int) -> list[Edit]:
     """The edits of our formula that give the student's values."""
     sample = min(comparisons, key=lambda each: (not each.differs.any(), abs(each.problem.dimension - 3)))
-    rows = np.flatnonzero(sample.differs)[-4:].tolist() + [-1, -2]
+    rows = [*np.flatnonzero(sample.differs)[-4:], -1, -2]
     slack = sample.tolerance[rows] + 1e-5 * np.abs(sample.theirs[rows])
 
     def fits(formula: Formula) -> bool:

@@ -13,6 +13,9 @@ from lab.checking.recording import RunCrashed, RunOverran, record
 from lab.checking.verdict import Remark
 from lab.core.algorithm import Algorithm
 from lab.core.run import Outcome, run, run_seed
+from lab.own_code import plugins
+from lab.own_code.python import compiled_algorithm
+from lab.running.runner import seeded_globals
 from problems import Problem, catalog
 from problems.errors import InputError
 from report.stats.rules import Ties, holm
@@ -65,29 +68,44 @@ def compare_finals(
     """Ours gets the evaluations that theirs spent. Unless this `decides`, a difference only warns."""
     iterations = trial.iterations or _USUAL_ITERATIONS
     limits = {"population": trial.population, "iterations": iterations}
+    fast, note = (theirs.algorithm, None) if trial.plain else compiled_algorithm(*theirs)
+    is_compiled = fast is not theirs.algorithm
     if not decides and trial.iterations is None:
-        limits["evaluations"] = max(_ENOUGH_EVALUATIONS, 10 * trial.population)
+        limits["evaluations"] = max(_ENOUGH_EVALUATIONS * (20 if is_compiled else 1), 10 * trial.population)
     pairs = []
     for problem in problems:
         try:
-            own = _own_runs(theirs, problem, trial, limits)
+            own = _own_runs(theirs, fast if is_compiled else None, problem, trial, limits)
         except (RunCrashed, RunOverran) as crash:
             cause = str(crash) or "it goes on evaluating past its limits."
             return [Remark("runs", "fail", f"on {problem.name} at D = {problem.dimension}: {cause}")]
         pairs.append(Finals(problem, own, _our_runs(ours, problem, trial, own, iterations)))
     usual = ours.algorithm.evaluations(trial.population, iterations, problems[0].dimension, ours.options)
-    return [_cost(pairs, ours.algorithm.name, usual if decides else None), *_compare(pairs, ours, decides)]
+    remarks = [Remark("speed", "warn", f"it runs as plain Python, which is slow. {note}")] if note else []
+    remarks.append(_cost(pairs, ours.algorithm.name, usual if decides else None))
+    return remarks + _compare(pairs, ours, decides)
 
 
-def _own_runs(theirs: Contestant, problem: Problem, trial: Trial, limits: dict[str, int]) -> list[Outcome]:
+def _own_runs(
+    theirs: Contestant, compiled: Algorithm | None, problem: Problem, trial: Trial, limits: dict[str, Any]
+) -> list[Outcome]:
     seeds = [run_seed(trial.seed, "yours", problem.name, problem.dimension, n) for n in range(trial.runs)]
     ceiling = (limits["iterations"] + 1) * max(
         40 * trial.population**2, 5_000
     )  # more than any of ours spends
-    return [
-        record(theirs.algorithm, problem, theirs.options, seed=seed, most=ceiling, **limits).outcome
-        for seed in seeds
-    ]
+    outcomes = []
+    for seed in seeds:
+        if compiled is None:
+            outcomes.append(
+                record(theirs.algorithm, problem, theirs.options, seed=seed, most=ceiling, **limits).outcome
+            )
+            continue
+        try:
+            with seeded_globals(seed):
+                outcomes.append(run(compiled, problem, seed=seed, options=theirs.options, **limits))
+        except (Exception, SystemExit) as error:
+            raise RunCrashed(plugins.describe_error(error)) from None
+    return outcomes
 
 
 def _our_runs(

@@ -123,6 +123,7 @@ _BY_FAMILY = {
         "wrong-random-range": "the random factors do not run from 0 to 1",
         "steps-out-of-range": "steps do not fit the best points",
         "own-best-not-updated": "a particle's best point is not updated",
+        "own-best-starts-wrong": "a particle's best point does not begin as its position",
         "own-best-shared": "a particle's best point moves on with it",
         "own-best-is-worst": "a particle keeps its worst point",
         "value-not-updated": _REPLACEMENT["value-not-updated"],

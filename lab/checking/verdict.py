@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from lab.checking.assessment import Assessment, Status
+from lab.checking.assessment import SLIPS, TITLES, Assessment, Status
 
 _ONLY_TOLD = ("our formula", "reading")  # these lines test nothing, so they show no status
 
@@ -44,9 +44,21 @@ class Verdict:
             status = "    " if check.name in _ONLY_TOLD else paint(check.status)
             message = ("\n" + " " * (width + 10)).join(wrapper.wrap(check.message))
             lines.append(f"  {status}  {check.name:<{width}}  {message}")
-        if self.passed and self.assessment and self.assessment.outcome == "untested":
-            return [*lines, "Passed, but not every rule could be tested."]
-        return [*lines, "Passed." if self.passed else "Failed."]
+        ending = "Passed." if self.passed else "Failed."
+        return [*lines, f"{ending} {_summary(self.assessment)}" if self.assessment else ending]
+
+
+def _summary(found: Assessment) -> str:
+    title = TITLES[found.like]
+    failed = [rule for rule in found.rules if rule.slip]
+    if found.resembles:
+        return f"It is {TITLES[found.resembles]}, not {title}."
+    if found.outcome in ("unexplained", "crashed"):
+        return f"It could not be recognised as {title}."
+    if failed:
+        return f"It is {title}, but {', and '.join(SLIPS[rule.slip or ''] for rule in failed)}."
+    doubt = ", though not every rule could be tested" * (found.outcome == "untested")
+    return f"It is {title}{doubt}{': ' * bool(found.reading)}{found.reading}."
 
 
 def remarks_of(assessment: Assessment) -> list[Remark]:

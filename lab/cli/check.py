@@ -60,6 +60,7 @@ _USAGE = (
     type=Whole(0, 2**32 - 1),
     help="Another seed gives other test points.",
 )
+@click.option("--plain", is_flag=True, help="Do not compile your Python for comparing final values.")
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
 def command(
     problem: str | None,

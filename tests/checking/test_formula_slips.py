@@ -1,5 +1,7 @@
 """Wrong functions, written as students write them, get the edit of our formula that they amount to."""
 
+# ruff: noqa: E501
+
 import textwrap
 
 import numpy as np
@@ -68,5 +70,8 @@ def test_the_slip_is_named(tmp_path, problem, expression, words):
 @pytest.mark.parametrize("name", TEXTS)
 def test_the_formula_that_we_print_is_the_problem(name):
     problem = catalog.get(name, 5)
-    points = np.random.default_rng(0).uniform(problem.lower, problem.upper, (50, 5)) * np.logspace(-2, 0, 50)[:, None]
+    points = (
+        np.random.default_rng(0).uniform(problem.lower, problem.upper, (50, 5))
+        * np.logspace(-2, 0, 50)[:, None]
+    )
     assert evaluate(formula_of(name), points) == pytest.approx(problem(points), rel=1e-7, abs=1e-4)

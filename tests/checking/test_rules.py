@@ -54,7 +54,7 @@ SLIPS = [
     ("soma_arrays", "rng.random((len(times), d))", "rng.random((len(times), 1))", "soma.prt-ignored"),
     ("soma_loops", "t = step", "t = 1.0", "soma.t-starts-late"),
     ("soma_loops", "t += step", "t += 2 * step", "soma.t-starts-late"),
-    ("soma_loops", "start[j] + (leader[j] - start[j]) * t *", "(start[j] + (leader[j] - start[j]) * t) *", "soma.prt-zeroes"),
+    ("soma_loops", "x[j] = start[j] +", "x[j] = start[j] * vector[j] +", "soma.prt-zeroes"),
     ("soma_loops", "herd[i] = x", "start = herd[i] = x", "soma.start-overwritten"),
     ("firefly_handout", "light[j] < light[i]", "light[j] > light[i]", "firefly.brighter-moves"),
     ("firefly_handout", "for j in range(n)", "for j in range(i)", "firefly.pairs-skipped"),
@@ -96,7 +96,11 @@ def test_a_slip_is_named_and_costs_part_of_the_share(file, old, new, slip):
 
 
 def test_a_failure_gives_the_numbers_the_equation_and_the_likely_slip():
-    (message,) = (rule.message for rule in assess(edited("soma_arrays", "< prt", "> prt"), {}, "soma").rules if rule.slip)
+    (message,) = (
+        rule.message
+        for rule in assess(edited("soma_arrays", "< prt", "> prt"), {}, "soma").rules
+        if rule.slip
+    )
     assert "% of coordinates move, but PRT is 0.1: is the comparison reversed? By equation 3" in message
 
 
@@ -104,9 +108,13 @@ def test_other_values_fail_only_where_they_were_declared():
     nameless = edited("harmony_loops", "accept_rate=0.9", "h=0.7", "accept_rate", "h")
     assert assess(nameless, {}, "harmony").parameters["accept_rate"] == pytest.approx(0.7, abs=0.02)
     assert assess(nameless, {}, "harmony", declared={"accept_rate": 0.7}).outcome == "follows"
-    assert slips(assess(nameless, {}, "harmony", declared={"accept_rate": 0.9})) == ["harmony.other-accept-rate"]
+    assert slips(assess(nameless, {}, "harmony", declared={"accept_rate": 0.9})) == [
+        "harmony.other-accept-rate"
+    ]
     assert slips(assess(edited("soma_loops"), {}, "soma-all-to-rand")) == ["soma.other-strategy"]
-    assert slips(assess(edited("de_arrays"), {}, "de", declared={"strategy": "best/1/bin"})) == ["de.other-strategy"]
+    assert slips(assess(edited("de_arrays"), {}, "de", declared={"strategy": "best/1/bin"})) == [
+        "de.other-strategy"
+    ]
 
 
 @pytest.mark.parametrize("like", FAMILIES)
@@ -118,7 +126,12 @@ def test_other_searches_earn_nothing(name, like):
 
 @pytest.mark.parametrize(
     ("file", "like"),
-    [(file, like) for file in ("soma_loops", "firefly_handout", "harmony_loops") for like in FAMILIES[:3] if like not in file],
+    [
+        (file, like)
+        for file in ("soma_loops", "firefly_handout", "harmony_loops")
+        for like in FAMILIES[:3]
+        if like not in file
+    ],
 )
 def test_one_handed_in_as_another_is_recognised(file, like):
     found = assess(edited(file), {}, like)

@@ -1,1 +1,1 @@
-"""The course's functions as expressions, so that a wrong version can be matched to an edit of the right one."""
+"""The course's functions as expressions, to match a wrong version to an edit of the right one."""

@@ -19,7 +19,8 @@ TEXTS = {
     "ackley_one": "pairs(exp(-0.2)*sqrt(s) + 3*(cos(2*a) + sin(2*b)))" + _S,
     "ackley_two": "pairs(20 + e - 20*exp(-0.2*sqrt(s/2)) - exp(0.5*(cos(2*pi*a) + cos(2*pi*b))))" + _S,
     "egg_holder": "pairs(-a*sin(sqrt(abs(a - b - 47))) - (b + 47)*sin(sqrt(abs(b + 47 + a/2))))",
-    "rana": "pairs(a*sin(u)*cos(v) + (b + 1)*cos(u)*sin(v)); u = sqrt(abs(b - a + 1)); v = sqrt(abs(b + a + 1))",
+    "rana": "pairs(a*sin(u)*cos(v) + (b + 1)*cos(u)*sin(v))"
+    "; u = sqrt(abs(b - a + 1)); v = sqrt(abs(b + a + 1))",
     "pathological": "pairs(0.5 + (sin(sqrt(100*a**2 + b**2))**2 - 0.5)/(1 + 0.001*(a**2 - 2*a*b + b**2)**2))",
     "michalewicz": "-sum(sin(x)*sin(i*x**2/pi)**20)",
     "masters_cosine": "-pairs(exp(-0.125*q)*cos(4*sqrt(q))); q = a**2 + b**2 + 0.5*a*b",
@@ -49,4 +50,4 @@ def in_words(definition: Definition) -> str:
         )
     names = [f"{name} = {written(node)}" for name, node in formula.where]
     names += ["a = x_i", "b = x_(i+1)"] * definition.pairwise
-    return f"{written(formula.value)}, where {', '.join([*names, 'and i counts from 1' if names else 'i counts from 1'])}."
+    return f"{written(formula.value)}, where {', '.join(names)}{' and ' * bool(names)}i counts from 1."

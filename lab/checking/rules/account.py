@@ -36,6 +36,11 @@ class Account:
         assert slip in SLIPS, slip
         self._add(RuleResult(rule, "fail", message, slip))
 
+    def withdraw(self, *rules: str) -> None:
+        """Take back failures that may only follow from another."""
+        for rule in filter(self.failed, rules):
+            del self.results[rule]
+
     def failed(self, rule: str) -> bool:
         return rule in self.results and self.results[rule].status == "fail"
 

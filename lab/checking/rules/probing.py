@@ -99,15 +99,16 @@ class Trace:
         """Whether the algorithm may have put a coordinate that left the box where we saw it."""
         if self.leaves_box:
             return np.zeros(np.shape(predicted), dtype=bool)
-        if self._clips:
+        if self.clips:
             return self.outside(predicted) & (
                 np.abs(np.clip(predicted, *self.box) - seen) <= 9 * self.tolerance
             )
         return self.outside(predicted)
 
     @cached_property
-    def _clips(self) -> bool:
-        return bool(self.on_wall.sum() > 10)
+    def clips(self) -> bool:
+        """Whether stray coordinates end on a wall. A coarse generator also puts a few first ones there."""
+        return bool(self.on_wall[:, ~self.on_wall[: self.size].any(axis=0)].sum() > 10)
 
     def outside(self, x: Any) -> Any:
         slack = 8 * self.tolerance
@@ -117,14 +118,16 @@ class Trace:
 class Prober:
     """Runs probes on one algorithm. Their boxes, sizes, values and seeds all follow from `seed`."""
 
-    def __init__(self, algorithm: Algorithm, options: Mapping[str, Any], seed: int) -> None:
+    def __init__(self, algorithm: Algorithm, options: Mapping[str, Any], seed: list[int]) -> None:
         self._algorithm = algorithm
         self._options = {**options, "bounds": "clip"}  # a coordinate on a wall shows that it was moved
-        self.rng = np.random.default_rng([seed, 0xC4EC])
+        self.rng = np.random.default_rng(seed)
         self.asked_size = self.size = int(self.rng.integers(7, 9))
         self._floor = float(self.rng.uniform(4e4, 8e4))
         self._share_below = float(self.rng.uniform(0.25, 0.4))
         self.wide = float(self.rng.integers(60, 110))  # a box in which Firefly's attraction is zero
+        # Some DEs evaluate a member only beside its first trial: 0 if the member comes first, else 1.
+        self.member_in_pair: int | None = None
         self.survey = self._survey()
 
     def box(self, width: float) -> Box:
@@ -163,14 +166,22 @@ class Prober:
             for row, rounded in zip(rows, rows.astype(np.float32), strict=True):
                 ids.append(known.setdefault(rounded.tobytes(), len(known)))
                 if ids[-1] == len(values):
-                    values.append(script(len(values), row))
+                    values.append(script(self._place(len(values)), row))
             return [values[each] for each in ids[len(ids) - len(rows) :]]
 
         most = 3_000 + 30 * points
         recording = self._record(
             scripted, box, dimension, seed, iterations, most, lambda: len(known) >= points
         )
-        return Trace(box, self.size, recording, np.array(ids), np.unique(ids, return_index=True)[1])
+        places = np.array([self._place(each) for each in ids])
+        _, first, places = np.unique(places, return_index=True, return_inverse=True)
+        return Trace(box, self.size, recording, places, first)
+
+    def _place(self, number: int) -> int:
+        """Where the n-th distinct point goes in a trace, whose first points are the initial ones."""
+        if self.member_in_pair is None or number >= 2 * self.size:
+            return number
+        return number // 2 + self.size * (number % 2 != self.member_in_pair)
 
     def repeat(self, trace: Trace, evaluations: int, *, width: float, dimension: int, seed: int) -> Trace:
         """The start of another run that gets the same values in the same order, whatever its points."""
@@ -263,7 +274,7 @@ class Prober:
             trace = self.run(self.frozen(), points=600, iterations=3, seed=seed)
             size = _initial_size(trace)
             if size > self.size and (
-                size == (trace.iterations == 0).sum() or self._ignores_size(trace, seed)
+                (trace.marked and size == (trace.iterations == 0).sum()) or self._ignores_size(trace, seed)
             ):
                 self.size = size
             elif 2 <= size < self.size and trace.marked and trace.recording.iterations[size - 1] == 0:
@@ -284,10 +295,13 @@ def _initial_size(trace: Trace) -> int:
     batch = int((trace.recording.calls == 0).sum())
     limit = min(batch if batch > 1 else before if trace.marked and before > 1 else len(trace), len(trace))
     x = trace.points / trace.width
+    by_chance = 0.0  # a coarse generator repeats itself
     for n in range(1, limit):
         gaps = np.abs(x[:n] - x[n])
-        if ((gaps**2).mean(axis=1) < 0.023).any() or ((gaps == 0).sum(axis=1) > 0.2 * x.shape[1]).any():
+        copied = (gaps == 0).any(axis=0).mean()
+        if ((gaps**2).mean(axis=1) < 0.023).any() or copied > 0.2 + 2 * by_chance:
             return n
+        by_chance = max(by_chance, copied)
     return limit
 
 

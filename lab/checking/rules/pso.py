@@ -136,7 +136,10 @@ def _bests(grid: Indices, values: Vector, memory: _Memory) -> tuple[Indices, Ind
 
 
 def _inertia(steps: _Steps, trace: Trace) -> Vector | None:
-    """w for each sweep. A particle that is the swarm's best feels no pull, so its step is exactly w·v."""
+    """w for each sweep. A particle that is the swarm's best feels no pull, so its step is exactly w·v.
+
+    None if no step is so, and NaN if w seems to be random.
+    """
     found = []
     limit = _speed_limit(steps, trace)
     leads = np.nansum(np.abs(steps.swarm), axis=1) == 0
@@ -156,9 +159,14 @@ def _inertia(steps: _Steps, trace: Trace) -> Vector | None:
     surest = [each for each in found if each[2]]
     sweeps, weights, _ = np.array(surest if len(surest) > 2 else found).T
     every = np.arange(steps.sweep.max() + 1, dtype=float)
-    if np.quantile(np.abs(weights - np.median(weights)), 0.75) < 1e-3:
-        return np.full(len(every), np.median(weights))
-    return np.polyval(np.polyfit(sweeps, weights, min(2, len(set(sweeps)) - 1)), every)
+    alike = np.abs(weights[:, None] - weights) < 1e-3
+    common = alike[alike.sum(axis=1).argmax()]
+    if len(set(sweeps[common])) > min(3, 0.5 * len(set(sweeps))):
+        return np.full(len(every), np.median(weights[common]))
+    curve = np.polyfit(sweeps, weights, min(2, len(set(sweeps)) - 1))
+    return np.polyval(curve, every) * (
+        1 if np.abs(np.polyval(curve, sweeps) - weights).mean() < 0.01 else np.nan
+    )
 
 
 def _speed_limit(steps: _Steps, trace: Trace) -> float:
@@ -198,7 +206,7 @@ def _fit(steps: _Steps, trace: Trace, inertia: Vector, blur: float, limit: float
             & np.isfinite(rest + size)
         )
         within = (rest >= low) & (rest <= high)
-        if not (trace.leaves_box or trace.on_wall[trace.size :].any()):
+        if not (trace.leaves_box or trace.clips):
             at_limit = np.abs(np.abs(steps.step) - limit) < 3 * trace.tolerance
             chance = np.where(at_limit, 0.0, np.where(within, (high - low) / trace.width, np.inf))
             trusted = _is_own_doing(steps, chance, inside)
@@ -268,6 +276,11 @@ def read(prober: Prober, account: Account) -> None:
     traces = [each for each in traces if len(each) >= 3 * size]
     steps = _steps(traces, _Memory())
     limit, inertia = _speed_limit(steps, trace), _inertia(steps, trace)
+    if inertia is not None and np.isnan(inertia).any():
+        is_swarm = _rough_inertia(traces, limit) is not None
+        account.doubt = "" if is_swarm else "its steps do not go on from the step before"
+        account.untested("velocity", "its inertia weight follows no schedule.")
+        return
     blur = 0.04 if inertia is None else 0.01 * bool(np.ptp(inertia))
     inertia = _rough_inertia(traces, limit) if inertia is None else inertia
     if inertia is None:
@@ -297,7 +310,7 @@ def read(prober: Prober, account: Account) -> None:
 
 
 def _rough_inertia(traces: list[Trace], limit: float) -> Vector | None:
-    """A constant w by regression, for when a slip leaves no particle without a pull. None if no step goes on."""
+    """A constant w by regression, for when a slip leaves no particle without a pull."""
     best = (math.inf, 0.0, 0.0)
     for memory in (*_FAIR, *_WRONG):
         steps = _steps(traces, memory)
@@ -366,6 +379,12 @@ def _read_pulls(
             account.fails("own best", slip, f"{seen}, where p is the best point that it has seen; {hint}")
         if fit.misses > _FITS:
             return False
+    early = fit.used & (steps.sweep[:, None] == 1)
+    if memory in _FAIR and early.sum() > 150 and (fit.missed & early).sum() > 1.5 * _FITS * early.sum():
+        message = f"{fit.missed[early].mean():.0%} of the first steps are out of range, but few later ones."
+        account.fails(
+            "own best", "pso.own-best-starts-wrong", f"{message} At first p is the particle's position."
+        )
     w = float(inertia[0])
     # With a constriction factor, that multiplies both pulls too.
     given = np.array([account.number(name) or math.nan for name in ("c1", "c2")])

@@ -11,7 +11,7 @@ from problems.engine.memory import Indices, Matrix, Vector
 
 Shape = Literal["one", "pull", "two", "sum"]
 _SIGNS = {"one": (1, -1), "pull": (1, -1), "two": (1, 1, -1, -1), "sum": (1, 1)}
-_LARGEST_TABLE = 150_000
+_LARGEST_TABLE = 70_000
 
 
 class Form(NamedTuple):

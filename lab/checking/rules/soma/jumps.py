@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lab.checking.rules.account import NO_MOVES, UNLIKELY, Account, listed, rate_margin, roundest
-from lab.checking.rules.journeys import Itinerary
+from lab.checking.rules.soma.journeys import Itinerary
 from problems.engine.memory import Vector
 
 _EQUATION_2 = "Equation 2 is start + (leader − start)·t in the coordinates that move, and start in the others"

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lab.checking.rules.account import NO_MOVES, UNLIKELY, Account, listed, roundest
-from lab.checking.rules.crossover import read_crossover
-from lab.checking.rules.mutation import Form, Match, Shape, choices, match, solve, table
-from lab.checking.rules.probing import Prober, Trace
+from lab.checking.rules.de.crossover import read_crossover
+from lab.checking.rules.de.mutation import Form, Match, Shape, choices, match, solve, table
+from lab.checking.rules.probing import DIMENSION, Prober, Trace
 from lab.checking.rules.start import read_start
+from problems.engine.memory import Vector
 from problems.naming import fold
 
 WEIGHTS = {"start": 1, "mutation": 3, "members": 1.5, "crossover": 2.5, "selection": 2}
@@ -22,6 +23,7 @@ class _Selection(NamedTuple):
     when: str = "better"  # or a key of _WRONG_WHEN
     at_once: bool = False  # whether the same generation sees the change
     best: str = "outset"  # or "slot" (its place is kept), "now", or a key of _WRONG_BEST
+    sorts: bool = False  # whether the targets are known to come in another order than at first
 
 
 _FAIR = (
@@ -70,7 +72,7 @@ def _trials(trace: Trace, rule: _Selection, most: int) -> list[Trial]:
     # Unless it evaluates points again, a point that comes twice was made twice.
     points = trace.ids[trace.first[size] :]
     again = (points < size).sum() > size / 2 or (points[1:] == points[:-1]).mean() > 0.1
-    target, disorder, iteration = -1, 0, 0
+    target, disorder, iteration = -1, 3 * rule.sorts, 0
     for point, when in zip(points.tolist(), trace.recording.iterations[trace.first[size] :], strict=True):
         if len(trials) == most:
             break
@@ -87,7 +89,7 @@ def _trials(trace: Trace, rule: _Selection, most: int) -> list[Trial]:
         target = turns[0] if in_turn is None else in_turn
         is_new, iteration = when > iteration, when
         target = 0 if is_new and in_turn is None else target
-        if target in done or is_new:
+        if is_new if trace.marked else target in done:
             outset, slot, done = list(now), int(pick(held)), set()
         done.add(target)
         at = {"now": int(np.argmin(held)), "first": first_slot, "first slot": first_slot}.get(rule.best, slot)
@@ -136,12 +138,18 @@ def _faults(trace: Trace, trials: list[Trial], matches: list[Match]) -> float:
 
 
 def read(prober: Prober, account: Account) -> None:
-    read_start(prober, account, prober.survey.asked[: prober.size])
     frozen = prober.run(prober.frozen(), points=400, iterations=60)
     if len(frozen) < prober.size + 5:
         account.doubt = NO_MOVES
         return
     found = _discover(frozen)
+    if found is None and (frozen.points[0] == frozen.points[1]).any():
+        for prober.member_in_pair in (0, 1):
+            paired = prober.run(prober.frozen(), points=400, iterations=60)
+            if found := _discover(paired):
+                frozen = paired
+                break
+    read_start(prober, account, frozen.asked[: prober.size])
     if found is None:
         _explain_failure(frozen, account)
         return
@@ -165,7 +173,8 @@ def read(prober: Prober, account: Account) -> None:
     crossover = read_crossover(prober, frozen, _trials(frozen, rule, 400), matches, account, form.f)
     if mutation:
         known = _Mutation(form, mutation.startswith("best"), not account.failed("members"))
-        _read_selection(prober, known, mutation, account, most)
+        turns = np.diff([trial.target for trial in trials]) % prober.size
+        _read_selection(prober, known, mutation, account, most, sorts=bool((turns != 1).mean() > 0.4))
     if mutation and crossover:
         _name_strategy(mutation, crossover, account)
 
@@ -348,21 +357,35 @@ def _read_members(
         account.holds("members", "the random members differ from each other and from the target.")
 
 
-def _read_selection(prober: Prober, mutation: _Mutation, name: str, account: Account, most: int) -> None:
+def _read_selection(
+    prober: Prober, mutation: _Mutation, name: str, account: Account, most: int, *, sorts: bool
+) -> None:
     count = max(70, 3 * prober.size)
-    traces = []
-    for best in (0, -1, None):
-        script = prober.rewarding(0.5, 0.3, prober.ranking(best=best))
-        traces.append(prober.run(prober.off_walls(script), points=count, iterations=60))
+
+    def probe(good: float, best: int | None, dimension: int = DIMENSION) -> Trace:
+        script, refuse, seen = (
+            prober.rewarding(good, 0.6 * (1 - good), prober.ranking(best=best)),
+            prober.frozen(),
+            [],
+        )
+
+        def traceable(number: int, x: Vector) -> float:
+            """A trial that keeps nothing of its target could be taken for another's."""
+            keeps = any((x == earlier).any() for earlier in seen)
+            seen.append(x)
+            is_plain = (
+                keeps or number < prober.size or account.parameters["cr"] > 0.92 or prober.member_in_pair
+            )
+            return (script if is_plain else refuse)(number, x)
+
+        return prober.run(prober.off_walls(traceable), points=count, iterations=60, dimension=dimension)
+
+    traces = [probe(0.5, best) for best in (0, -1, None)]
     if all(trace.on_wall[trace.size :].any(axis=1).mean() > 0.6 for trace in traces):
-        # Nearly every trial touches a wall, so these have to be rewarded too, and in few coordinates.
-        scripts = [
-            prober.off_walls(prober.rewarding(0.8, 0.2, prober.ranking(best=best))) for best in (0, -1, None)
-        ]
-        traces = [prober.run(script, points=count, iterations=60, dimension=5) for script in scripts]
+        traces = [probe(0.8, best, 5) for best in (0, -1, None)]  # in few coordinates more stay off the walls
 
     def faults(rule: _Selection, traces: list[Trace]) -> list[float]:
-        trials = [_trials(trace, rule, count)[-most:] for trace in traces]
+        trials = [_trials(trace, rule._replace(sorts=sorts), count)[-most:] for trace in traces]
         return [_faults(t, each, mutation.explain(t, each)) for t, each in zip(traces, trials, strict=True)]
 
     tried = {}

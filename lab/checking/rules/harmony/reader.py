@@ -9,7 +9,7 @@ import numpy as np
 
 from lab.checking.recording import RunCrashed
 from lab.checking.rules.account import NO_MOVES, UNLIKELY, Account, rate_margin
-from lab.checking.rules.pitch import Pitch, fit_pitch, read_pitch
+from lab.checking.rules.harmony.pitch import Pitch, fit_pitch, read_pitch
 from lab.checking.rules.probing import Prober, Trace
 from lab.checking.rules.replacement import KEEPS_THE_BETTER, WRONG, Policy, Population
 from lab.checking.rules.start import is_uniform, read_start
@@ -158,7 +158,7 @@ def _read_replacement(
         key=lambda performances: sum(map(_fit, performances)),
     )
     ghosts = [_ghosts(each) for each in fair]
-    is_named = sum(map(_fit, wrong)) > sum(map(_fit, fair)) + _DECISIVE
+    is_named = sum(map(_fit, wrong)) > sum(map(_fit, fair)) + _DECISIVE and max(ghosts)[0] > 0.002
     if is_named and max(_ghosts(each)[0] for each in wrong) < 0.03:
         slip, hint = _WRONG[wrong[0].policy]
         example = max(ghosts)[1]
@@ -227,7 +227,7 @@ def _has_misplaced(trace: Trace, account: Account) -> bool:
         account.fails("memory", "harmony.coordinate-skipped", message)
     elif (new == 0).mean() > 0.03:
         rule, slip = ("memory", "coordinate-skipped") if unset.mean() > 0.4 else ("random", "never-fresh")
-        message = f"{unset.mean():.0%} of new coordinates are exactly 0. Is each one set, whichever way it is chosen?"
+        message = f"{unset.mean():.0%} of new coordinates are exactly 0. Is each one always set?"
         account.fails(rule, f"harmony.{slip}", message)
     elif borrowed.mean(axis=0).max() > 0.2:
         j = int(borrowed.mean(axis=0).argmax())

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from lab.checking.recording import RunCrashed
-from lab.checking.rules.account import SIGMAS, Account, listed
-from lab.checking.rules.attraction import EQUATION_7, Twins, read_attraction, read_without_noise
+from lab.checking.rules.account import NO_MOVES, Account, listed
+from lab.checking.rules.firefly.attraction import beta_when_near, read_attraction, read_without_noise
+from lab.checking.rules.firefly.noise import read_noise
+from lab.checking.rules.firefly.swarm import FAR, Flight, Sky, keeping_ranks
+from lab.checking.rules.firefly.twins import Twins
 from lab.checking.rules.probing import DIMENSION, Prober, Script, Trace
 from lab.checking.rules.replacement import KEEPS_THE_BETTER, WRONG, Policy
 from lab.checking.rules.start import read_start
-from lab.checking.rules.swarm import FAR, Flight, Sky, keeping_ranks
 from problems.engine.memory import Vector
 
 WEIGHTS = {"start": 1, "movers": 2, "attraction": 3, "noise": 2, "replacement": 2}
@@ -58,7 +60,32 @@ class _Stage:
         script = self.prober.frozen(initial)
         if policy == _ALWAYS_MOVES:
             script = keeping_ranks(self.prober, initial, initial if later is None else later, self.blurred)
-        return self.sky(script).follow(policy)
+        size = self.prober.size
+        return self.sky(script, max(1.0, (size**2 / 2 + 3 * size) / 700) if size <= 60 else 1.0).follow(
+            policy
+        )
+
+    def steady(self, policy: Policy) -> tuple[Flight, Vector]:
+        """Such a flight and its values. Some drop a move that leaves the box; in a wider one few do."""
+        usual = self.prober.wide
+        for self.prober.wide in (usual, 30 * usual, 300 * usual):
+            values = self.prober.ranking()
+            flight = self.ranked(policy, values)
+            counts = _counts(flight)
+            if counts is None or _pattern(counts, values) or _pattern(counts, -values) or usual < 10:
+                break
+        self.prober.wide = usual
+        return flight, values
+
+    def scales(self, flight: Flight) -> bool:
+        """Whether the random step grows with the box."""
+        prober = self.prober
+        trace = prober.run(prober.frozen(), points=20, dimension=self.dimension, width=20 * prober.wide)
+        narrow, wide = (
+            np.median(np.abs(each.steps[:20]), axis=1).min()
+            for each in (flight, Sky(trace, self.blurred).follow(flight.policy))
+        )
+        return bool(wide > 8 * narrow)
 
 
 def read(prober: Prober, account: Account) -> None:
@@ -66,19 +93,29 @@ def read(prober: Prober, account: Account) -> None:
     sky = stage.sky(prober.frozen())
     roots = Sky(prober.survey, False).roots
     read_start(prober, account, prober.survey.asked[roots])
-    if len(sky.trace) < prober.size + 3:
-        read_without_noise(prober, account)
+    is_dimmed = len(sky.trace) < prober.size + 3
+    if is_dimmed and read_without_noise(prober, account):
         return
-    if _overshoots(sky.trace, account) or (found := _settle(stage, sky, account)) is None:
+    found = (
+        _in_short_sight(stage, account)
+        if is_dimmed
+        else None
+        if _overshoots(sky.trace, account)
+        else _settle(stage, sky, account)
+    )
+    if found is None:
         return
     frozen = _read_replacement(stage, found, account)
-    initial = prober.ranking()
-    ranked = stage.ranked(frozen.policy, initial)
+    scales = not is_dimmed and stage.scales(frozen)
+    ranked, initial = stage.steady(frozen.policy)
     pattern = _read_movers(stage, ranked, initial, account)
     if account.doubt:
         return
-    twins = Twins(prober, ranked, lambda: stage.ranked(frozen.policy, prober.ranking()), stage.blurred)
-    _read_noise(frozen, account, twins.noise_scales, pattern == "once", stage.blurred)
+    read_noise(frozen, account, scales=scales, summed=pattern == "once")
+    if is_dimmed:
+        account.doubt = "" if pattern and pattern.startswith("brighter") else NO_MOVES
+        return
+    twins = Twins(prober, ranked, lambda: stage.ranked(frozen.policy, prober.ranking()), scales)
     read_attraction(twins, account, once=pattern == "once")
     is_walk = account.failed("attraction") and account.results["attraction"].slip == "firefly.no-attraction"
     if is_walk and pattern in (None, "once"):
@@ -86,6 +123,22 @@ def read(prober: Prober, account: Account) -> None:
     found_all = {"alpha", "beta0", "gamma", "replace"} <= account.parameters.keys()
     if found_all and not account.failed("attraction"):
         account.reference = {"name": "firefly", "options": dict(account.parameters)}
+
+
+def _in_short_sight(stage: _Stage, account: Account) -> Sky | None:
+    """If both intensities are dimmed by equation 4, they are 0 in a wide box, and nobody moves there."""
+    stage.prober.wide = 8.0
+    sky = stage.sky(stage.prober.frozen())
+    if len(sky.trace) < stage.prober.size + 3:
+        account.doubt = NO_MOVES
+        return None
+    account.reading.append("intensities are dimmed by equation 4 before they are compared")
+    account.untested(
+        "attraction",
+        "nobody moves in a wide box, such as the course's. Dimmed by equation 4, both intensities are 0 "
+        "there: compare the values themselves.",
+    )
+    return sky
 
 
 def _overshoots(trace: Trace, account: Account) -> bool:
@@ -127,7 +180,7 @@ def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
     except RunCrashed:
         stage.dimension = DIMENSION
     if pulls := _pulls(sky.trace):
-        _blame_pulls(pulls, account)
+        _blame_pulls(prober, pulls, account)
         return None
     x = sky.trace.points - sky.trace.points.mean(axis=1, keepdims=True)
     x /= np.linalg.norm(x, axis=1, keepdims=True)
@@ -135,13 +188,15 @@ def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
     if np.median(kinship) * math.sqrt(stage.dimension) < 3.0:
         account.doubt = "its points are no nearer to earlier ones than random points are"
         return None
-    if np.mean(
-        [(sky.trace.points[:n] == sky.trace.points[n]).any() for n in range(trace.size, trace.size + 3)]
-    ):
-        inside = np.where(sky.trace.on_wall, np.nan, sky.trace.points)
-        if (inside[: trace.size, None] == inside[trace.size : trace.size + 9]).any(axis=0).mean() > 0.55:
-            account.doubt = "it keeps most coordinates as they were, while a firefly moves in all"
-            return None
+    inside = np.where(sky.trace.on_wall, np.nan, sky.trace.points)
+    if (inside[: trace.size, None] == inside[trace.size : trace.size + 9]).any(axis=0).mean() > 0.55:
+        account.doubt = "it keeps most coordinates as they were, while a firefly moves in all"
+        return None
+    if np.median(kinship) < 0.42 and not (sky.trace.leaves_box or sky.trace.clips):
+        account.untested(
+            "movers", "its steps are as long as the box is wide, and most of each is drawn again."
+        )
+        return None
     return sky
 
 
@@ -166,17 +221,23 @@ def _pulls(trace: Trace) -> list[tuple[float, float]]:
     return found if len(found) >= 2 else []
 
 
-def _blame_pulls(pulls: list[tuple[float, float]], account: Account) -> None:
+def _blame_pulls(prober: Prober, pulls: list[tuple[float, float]], account: Account) -> None:
+    """Fireflies attract at any distance, as in Yang's own program, where β fades only to a minimum."""
     beta, distance = pulls[0]
     is_constant = sum(abs(other - beta) < 0.005 * abs(beta) for other, _ in pulls) > 0.5 * len(pulls)
-    if account.number("gamma") == 0 or not is_constant:
-        account.untested("attraction", "it fades too slowly for any box, and hides the other rules.")
-    else:
+    near = beta_when_near(prober, beta) if is_constant and account.number("gamma") != 0 else []
+    if len(near) >= 2 and np.abs(np.array(near) - beta).max() < 0.02 * abs(beta):
         message = (
             f"a firefly went {abs(beta):.2g} of the way to another that was {distance:.0f} away. By equation "
             "5, β = β0·exp(−γr²) is 0 at that distance: check the exponent, and r (equation 6)."
         )
         account.fails("attraction", "firefly.never-fades", message)
+    elif len(near) >= 2:
+        account.reading.append(f"β fades to a minimum of {beta:.2g}, as in Yang's own program")
+        message = f"β never falls below {beta:.2g}, which hides the other rules. In equation 5 it fades to 0."
+        account.untested("attraction", message)
+    else:
+        account.untested("attraction", "it fades too slowly for any box, and hides the other rules.")
 
 
 def _read_replacement(stage: _Stage, frozen: Sky, account: Account) -> Flight:
@@ -228,6 +289,8 @@ def _counts(flight: Flight, skip: int = 1) -> Any:
     slots, trace = np.array([move.slot for move in flight.moves]), flight.trace
     iterations = trace.iterations[[move.point for move in flight.moves]]
     whole = (iterations >= iterations[0] + skip) & (iterations < iterations[-1])
+    if not whole.any() and skip == 1:
+        whole = iterations < iterations[-1]
     if whole.any():
         return np.bincount(slots[whole], minlength=trace.size) / len(set(iterations[whole]))
     slots = slots[len(slots) // 3 * (skip > 1) :]
@@ -298,62 +361,3 @@ def _read_movers(stage: _Stage, flight: Flight, values: Vector, account: Account
     else:
         account.holds("movers", "a firefly moves once for each brighter one (Algorithm 1).")
     return pattern
-
-
-def _read_noise(flight: Flight, account: Account, scales: bool, summed: bool, blurred: bool) -> None:
-    trace, steps = flight.trace, flight.steps
-    origins = trace.points[[move.origin for move in flight.moves]]
-    typical = 1.48 * np.median(np.abs(steps))
-    room = np.minimum(origins - trace.box[0], trace.box[1] - origins)
-    is_bent = not trace.leaves_box and 4 * typical > 0.35 * trace.width  # by its own handling of the bounds
-    usable = room > (0 if trace.leaves_box or is_bent else 4 * typical)
-    steps = np.where(usable, steps, np.nan)[usable.sum(axis=1) > 3]
-    sizes = np.sqrt(np.nanmean(steps**2, axis=1))
-    unit = steps / sizes[:, None]
-    seen = f"one step is {listed(steps[0][~np.isnan(steps[0])][:4], 2)}, ..."
-    rule = f"{EQUATION_7}, where ε is a new random number around 0 for each coordinate"
-    still = np.flatnonzero((np.abs(flight.steps) <= trace.rounding).mean(axis=0) > 0.9)
-    if np.median(np.nanstd(unit, axis=1)) < 0.02:
-        account.fails("noise", "firefly.noise-shared", f"{seen}: the same in all coordinates. {rule}.")
-    elif len(still) and typical > 20 * trace.rounding:
-        message = f"coordinate {still[0] + 1} of {steps.shape[1]} never moves. {rule}"
-        account.fails("noise", "firefly.coordinate-skipped", f"{message}: check the limits of the loop.")
-    elif abs(np.nanmean(unit)) > 0.1 + SIGMAS / math.sqrt(usable.sum()):
-        message = f"{np.mean(unit[~np.isnan(unit)] > 0):.0%} of random steps go upwards: {seen} {rule}"
-        account.fails("noise", "firefly.noise-one-sided", f"{message}: check its range.")
-    elif np.nanmedian(np.abs(np.nanmean(unit[1:] * unit[:-1], axis=1))) > 0.9:
-        account.fails("noise", "firefly.noise-repeated", f"one move after another has the same step. {rule}.")
-    elif not account.failed("replacement") or len(flight.ghosts) < 0.12 * len(flight.moves):
-        iterations = trace.iterations[[move.point for move in flight.moves]][usable.sum(axis=1) > 3]
-        _measure_noise(
-            account, unit, sizes / (trace.width if scales else 1), iterations, scales, summed, is_bent
-        )
-
-
-def _measure_noise(
-    account: Account, unit: Any, sizes: Vector, iterations: Any, scales: bool, summed: bool, is_bent: bool
-) -> None:
-    uniform = bool(np.nanmean(unit**4) < 2.25) and not is_bent  # 1.8, against a Gaussian's 3
-    early, late = np.median(sizes[:20]), np.median(sizes[-40:])
-    shrinks = bool(late < 0.85 * early) and not summed
-    spread = float(np.sqrt(np.mean(sizes[:20] ** 2)) if shrinks else np.median(sizes) * 1.011)
-    if summed:  # the second brightest makes one step, and the others a sum of several
-        spread = float(np.quantile(sizes, 0.1)) if sizes.max() > 2.5 * sizes.min() else spread
-    stated = account.number("alpha")
-    # ε is Gaussian, or uniform in [−1, 1], in [−0.5, 0.5], or with a variance of 1.
-    meanings = [spread * each for each in ((12**0.5, 3**0.5, 1) if uniform or summed else (1,))]
-    alpha = min(meanings, key=lambda each: abs(math.log(each / (stated or 0.5))))
-    ranges = dict(zip(meanings, ("uniform in ±0.5", "uniform in ±1", "uniform"), strict=False))
-    shape = ranges[alpha] if uniform else "Gaussian"
-    account.parameters |= {"alpha": float(f"{alpha:.2g}"), "scale": "box" if scales else "absolute"}
-    words = f"α {alpha:.2g}{' of the box' * scales}{' and shrinking' * shrinks}, ε {shape}"
-    account.reading.append(words if not is_bent else "steps scaled by the box")
-    if shrinks and iterations[-1] > iterations[0]:
-        span = np.median(iterations[-40:]) - np.median(iterations[:20])
-        account.parameters["alpha_decay"] = round(float((late / early) ** (1 / max(span, 1))), 2)
-    slack = 2.5 if shrinks or is_bent else 1.5 if summed else 1.25
-    if stated is not None and not stated / slack <= alpha <= stated * slack:
-        message = f"the random steps have a standard deviation of {spread:.2g}{' of the box' * scales}"
-        account.fails("noise", "firefly.other-alpha", f"{message}, but α is {stated:g}. {EQUATION_7}.")
-    else:
-        account.holds("noise", "each coordinate gets a random step around 0 (equation 7).")

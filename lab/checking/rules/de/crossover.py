@@ -8,7 +8,7 @@ import numpy as np
 
 from lab.checking.recording import RunCrashed
 from lab.checking.rules.account import SIGMAS, UNLIKELY, Account, rate_margin
-from lab.checking.rules.mutation import Match
+from lab.checking.rules.de.mutation import Match
 from lab.checking.rules.probing import Prober, Trace
 
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from lab.checking.rules.account import Account
-from lab.checking.rules.journeys import Itinerary, Journey
 from lab.checking.rules.probing import Prober, Trace
-from lab.checking.rules.soma_jumps import explain_strays, read_path, read_prt
+from lab.checking.rules.soma.journeys import Itinerary, Journey
+from lab.checking.rules.soma.jumps import explain_strays, read_path, read_prt
 from lab.checking.rules.start import read_start
 from problems.naming import fold
 
@@ -43,6 +43,10 @@ def read(prober: Prober, account: Account) -> None:
     strategy = _read_leaders(prober, legs, account)
     read_path(itineraries, account)
     read_prt(itineraries, account, lambda: _probe(prober, best=None, length=6))
+    if account.failed("move"):
+        account.withdraw("path", "selection", "leader")
+    elif account.failed("prt") and account.parameters["prt"] > 0.99:
+        account.withdraw("path", "selection")  # all points lie on a few lines, where many starts fit
     if strategy:
         account.parameters = {"strategy": strategy, **account.parameters}
         account.reading.insert(0, STRATEGIES[strategy])
@@ -276,7 +280,8 @@ def _read_selection(legs: list[Leg], account: Account) -> None:
         and np.mean([j.leader == j.best_at_outset for _, j in legs]) < 0.7
     )
     if kinds.total() >= max(3, 0.04 * turns) or is_stale:
-        slip = kinds.most_common(1)[0][0]
+        # An individual that was moved to a bad point, with a good value, then seems never to move again.
+        slip = max(kinds, key=lambda kind: kinds[kind] * (0.2 if kind == "soma.never-moves" else 1))
         if slip == "soma.value-not-updated" and kinds["soma.accepts-worse"] > 1:
             slip = "soma.accepts-worse"
         message = f"{examples[slip]}. It moves to the best point of its path, if that is better (step 3)."

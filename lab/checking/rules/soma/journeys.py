@@ -75,13 +75,13 @@ class Itinerary:
         last = [self.journeys[-1].start] if self.journeys else []
         places = list(dict.fromkeys([*sorted(standing, key=by_value), *last, *self._places[::-1]]))
         leaders = list(dict.fromkeys([min(self._outset, key=by_value), *places]))
-        if self._begins_migration(point, None):
-            leaders = places
         same = (np.abs(trace.points[:point] - trace.points[point]) <= trace.tolerance) & ~trace.on_wall[point]
         shared = same.sum(axis=1) * (self.owner[:point] >= 0)
         if not shared.max() and self._kept > 0.5 * same.shape[1]:
             return self._stray(point, is_alien=True)
         most = shared[places].max()
+        if self._begins_migration(point, int(self.owner[shared.argmax()]) if most else None):
+            leaders = places
         starts = [each for each in places if shared[each] >= most - (most > 1)]
         if shared.max():
             starts += [
@@ -116,7 +116,10 @@ class Itinerary:
             return bool(trace.iterations[point] != trace.iterations[last.jumps[-1].point])
         if individual is None or individual == last.individual:
             return individual is None and len(self._travelled) >= trace.size - 1
-        led = individual == self.owner[last.best_at_outset] and len(self._travelled) >= trace.size - 2
+        first = [journey.individual for journey in self.journeys[: trace.size] if not journey.migration]
+        if len(set(first)) > 3 and first == sorted(first):
+            return individual < last.individual
+        led = individual == self.owner[last.best_at_outset] and len(self._travelled) >= trace.size - 3
         return individual in self._travelled or (led and last.leader == last.best_at_outset)
 
     def _note(self, point: int, standing: list[int], start: int, leader: int, jumps: list[Jump]) -> None:
