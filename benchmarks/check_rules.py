@@ -24,20 +24,24 @@ from lab.checking.assess import assess
 def right(only: str, seeds: range) -> None:
     tally: dict[str, Counter[str]] = defaultdict(Counter)
     with tempfile.TemporaryDirectory() as programs:
-        for version in (each for each in VERSIONS if re.search(only, str(each))):
-            algorithm, started = version.load(programs), time.process_time()
-            counts = tally[version.family]
-            counts["versions"] += 1
-            for seed in seeds:
+        chosen = [(each, each.load(programs)) for each in VERSIONS if re.search(only, str(each))]
+        for version, _ in chosen:
+            tally[version.family]["versions"] += 1
+        for seed in seeds:
+            for version, algorithm in chosen:
                 found = assess(algorithm, version.options, version.family, seed=seed)
-                counts["checks"] += 1
-                counts["failed"] += not found.passed
-                counts["untested"] += found.outcome == "untested"
+                tally[version.family].update(
+                    checks=1, failed=not found.passed, untested=found.outcome == "untested"
+                )
                 if found.outcome != "follows":
                     reasons = [rule.message for rule in found.rules if rule.status in ("fail", "skip")]
                     print(f"{version}, seed {seed}: {found.outcome}: {reasons}", flush=True)
-            counts["seconds"] += round(time.process_time() - started)
-    table(tally, ("versions", "checks", "failed", "untested", "seconds"))
+            print(
+                f"seed {seed} is done, after {time.process_time():.0f} CPU-seconds",
+                file=sys.stderr,
+                flush=True,
+            )
+    table(tally, ("versions", "checks", "failed", "untested"))
 
 
 def wrong(only: str, seed: int) -> None:

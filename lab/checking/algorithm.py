@@ -1,6 +1,7 @@
 """A student's algorithm: does it keep the rules of a run, and is it the algorithm that it is meant to be?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from lab.own_code.program import find_program
 from lab.own_code.protocol import command_algorithm
 from problems.errors import InputError
 from problems.naming import fold
+
+_SINGLE_HARMONIES = 600  # iterations, where each makes one point: as many points as others make by default
 
 
 def check_algorithm(
@@ -46,6 +49,8 @@ def check_algorithm(
         if found.passed and found.reference:
             matching = algorithms.get(found.reference["name"])
             ours = Contestant(matching, matching.options(found.reference["options"]))
+        if found.parameters.get("improvisations") == 1 and trial.iterations is None:
+            trial = replace(trial, iterations=_SINGLE_HARMONIES)
         remarks += compare_finals(theirs, ours, problems, trial, decides=False)
     return Verdict(subject, remarks, found)
 

@@ -18,6 +18,7 @@ from lab.checking.rules.harmony import reader as harmony
 from lab.checking.rules.probing import Prober
 from lab.checking.rules.soma import reader as soma
 from lab.checking.rules.start import has_population
+from lab.checking.slips import VAGUE
 from lab.core.algorithm import Algorithm
 from problems.errors import InputError
 
@@ -130,6 +131,9 @@ def _conclude(family: str, account: Account, weights: Mapping[str, float]) -> As
     failed = [rule for rule in weights if account.failed(rule)]
     if len(set(failed) - {"start"}) > 2 and len(failed) > len(results) / 2:
         account.doubt = account.doubt or f"they break most of its rules ({', '.join(failed)})"
+    own = [result for result in results.values() if result.rule != "start" and result.status != "skip"]
+    if own and all(result.slip in VAGUE for result in own):
+        account.doubt = account.doubt or "none of its rules could be found in them"
     if account.doubt:
         message = f"its points cannot be explained as those of {TITLES[family]}: {account.doubt}."
         rules = [results["start"]] if account.failed("start") else []

@@ -123,7 +123,6 @@ _BY_FAMILY = {
         "wrong-random-range": "the random factors do not run from 0 to 1",
         "steps-out-of-range": "steps do not fit the best points",
         "own-best-not-updated": "a particle's best point is not updated",
-        "own-best-starts-wrong": "a particle's best point does not begin as its position",
         "own-best-shared": "a particle's best point moves on with it",
         "own-best-is-worst": "a particle keeps its worst point",
         "value-not-updated": _REPLACEMENT["value-not-updated"],
@@ -138,4 +137,13 @@ SLIPS = {
     "unexplained": "its points cannot be explained",
     "another-algorithm": "it is another algorithm",
     **{f"{family}.{slip}": title for family, slips in _BY_FAMILY.items() for slip, title in slips.items()},
+}
+# These say only that a rule does not hold, and are by themselves no sign that the algorithm was meant.
+VAGUE = {
+    "soma.some-jumps-stray",
+    "firefly.wrong-movers",
+    "firefly.wrong-victim",
+    "harmony.memory-changed",
+    "harmony.wrong-victim",
+    "pso.steps-out-of-range",
 }

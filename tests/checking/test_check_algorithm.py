@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from right_versions import FOLDER
 
 from lab.checking.distribution import mann_whitney
 from lab.cli.main import cli
@@ -29,7 +30,7 @@ def soma(task, prt=0.1):
                     points[i], values[i] = path[found.argmin()], found.min()
     return points[values.argmin()], values.min()
 """
-SMALL = ("--population", "8", "--iterations", "8")
+SMALL = ("--population", "8", "--iterations", "8", "--plain")
 SWALLOWED = """try:
                     found = task.evaluate(path)
                 except:
@@ -121,6 +122,19 @@ def test_a_loop_that_never_evaluates_is_stopped(check, monkeypatch, loop):
     checks = check("rng = task.rng", loop)
     assert troubles(checks) == {"runs": "fail"}
     assert "mine.py, line" in checks["runs"]["message"] and "endless loop" in checks["runs"]["message"]
+
+
+def test_one_harmony_an_iteration_with_one_pair_of_bounds():
+    words = ["check", "--algorithm", f"{FOLDER}/harmony_loops.py:harmony", "--like", "harmony", "--plain"]
+    words += ["--problem", "sphere", "--runs", "10"]
+    result = CliRunner().invoke(cli, words, catch_exceptions=False)
+    assert result.exit_code == 0 and "WARN" not in result.stdout
+    assert "whose sides differ" in result.stdout and "after 620 evaluations" in result.stdout
+    assert result.stdout.endswith("one harmony an iteration.\n")
+
+
+def test_final_values_decide_for_an_algorithm_without_rules(check):
+    assert troubles(check("", "", "--like", "random", "--problem", "sphere"))["sphere, D = 10"] == "fail"
 
 
 def test_statistics_by_hand():

@@ -55,7 +55,7 @@ SLIPS = [
     ("soma_loops", "t = step", "t = 1.0", "soma.t-starts-late"),
     ("soma_loops", "t += step", "t += 2 * step", "soma.t-starts-late"),
     ("soma_loops", "x[j] = start[j] +", "x[j] = start[j] * vector[j] +", "soma.prt-zeroes"),
-    ("soma_loops", "herd[i] = x", "start = herd[i] = x", "soma.start-overwritten"),
+    ("soma_loops", "herd[i] = x", "start = herd[i] = x", "soma.t-uneven"),
     ("firefly_handout", "light[j] < light[i]", "light[j] > light[i]", "firefly.brighter-moves"),
     ("firefly_handout", "for j in range(n)", "for j in range(i)", "firefly.pairs-skipped"),
     ("firefly_handout", "(swarm[j] - swarm[i])", "(swarm[i] - swarm[j])", "firefly.repelled"),
@@ -148,6 +148,43 @@ def test_what_cannot_be_tested_costs_nothing():
     found = assess(edited("firefly_handout", "task.rng", "np.random.default_rng()"), {}, "firefly")
     assert (found.outcome, found.share, found.passed) == ("untested", 1, True)
     assert [rule.rule for rule in found.rules if rule.status == "skip"] == ["attraction"]
+
+
+def test_forms_that_hide_the_other_rules_are_named_and_not_failed():
+    yang = edited(
+        "firefly_loops", "beta0 * math.exp(-gamma * square)", "0.8 * math.exp(-gamma * square) + 0.2"
+    )
+    found = assess(yang, {}, "firefly")
+    assert found.outcome == "untested" and "minimum of 0.2" in found.reading
+    assert slips(assess(edited("firefly_loops", " * math.exp(-gamma * square)", ""), {}, "firefly")) == [
+        "firefly.never-fades"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("file", "changes"),
+    [
+        ("soma_loops", ("while task.next_iteration():", "for _ in range(100):")),
+        (
+            "firefly_loops",
+            (
+                "light[j] < light[i]",
+                "task.evaluate(flies[j]) < task.evaluate(flies[i])",
+                "[task.evaluate(x) for x in flies]",
+                "[0] * size",
+            ),
+        ),
+        ("firefly_batch", ("        x = np.clip", "        alpha *= 0.9\n        x = np.clip")),
+        ("firefly_handout", ("alpha * rng", "rng.random() * rng")),
+        ("harmony_loops", ("task.population", "50", "while task.next_iteration():", "for _ in range(100):")),
+        (
+            "de_loops",
+            ("[task.evaluate(each) for each in x]", "[0] * size", "<= costs[i]", "<= task.evaluate(x[i])"),
+        ),
+    ],
+)
+def test_other_habits_of_right_code(file, changes):
+    assert assess(edited(file, *changes), {}, file.partition("_")[0]).outcome == "follows"
 
 
 def test_a_crash_is_told_apart():

@@ -105,6 +105,27 @@ RULES = {
 }
 
 
+# Mutants that propose other points, and are still right: each reason, with texts of their edits.
+# These labels too were made by a model.
+STILL_RIGHT = {
+    "a symmetric random number with its sign turned": (
+        "- alpha * rng.standard_normal", "- alpha * (rng.random() - 0.5)", "x[j] -= bandwidth",
+        "new = new - (rng", "] - f * (x[b]",
+    ),
+    "r in the exponent": ("np.exp(-gamma * r)",),
+    "ε from −1 to 1, with the same α": ("x[k]) + (rng.random() - 0.5)",),
+    "another schedule": ("alpha *= 0.97 -> pass", "fall + task", "w - task.progress", "w + fall"),
+    "another number of harmonies an iteration": ("for _ in range(n): ->",),
+    "the candidate always replaces the worst": ("if value < light[worst]: -> if True",),
+    "another handling of the bounds": (
+        "low), high) -> pass", "x[j] = rng.uniform(low, high) -> pass soma", "if wall",
+    ),
+    "another strategy, which was not declared": ("base != 'rand'",),
+    "another speed limit": ("most = limit",),
+    "points evaluated again": ("if again",),
+}  # fmt: skip
+
+
 class Mutant(NamedTuple):
     file: str
     kind: str
@@ -120,6 +141,13 @@ class Mutant(NamedTuple):
     def rules(self):
         rules = next(rules for text, rules in RULES[self.file].items() if text in self.before)
         return {rule.replace("-", " ") for rule in rules.split()}
+
+    @property
+    def excuse(self):
+        edit = f"{self.before} -> {self.after} {self.family}"
+        return next(
+            (reason for reason, texts in STILL_RIGHT.items() if any(text in edit for text in texts)), ""
+        )
 
     def __str__(self):
         return f"{self.file}: `{self.before}` -> `{self.after}`"

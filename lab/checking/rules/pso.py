@@ -156,6 +156,9 @@ def _inertia(steps: _Steps, trace: Trace) -> Vector | None:
     if len(found) < 2:
         return None
     # With a slip in the swarm's best it is another particle that feels no pull.
+    found = (
+        forwards if len(forwards := [each for each in found if each[1] > 0]) > 1 else found
+    )  # not off a wall
     surest = [each for each in found if each[2]]
     sweeps, weights, _ = np.array(surest if len(surest) > 2 else found).T
     every = np.arange(steps.sweep.max() + 1, dtype=float)
@@ -302,6 +305,9 @@ def read(prober: Prober, account: Account) -> None:
     if fits[fair].misses > _FITS:
         fits |= {each: fitted(each) for each in _WRONG}
         memory = min(fits, key=lambda memory: np.nan_to_num(fits[memory].misses, nan=2.0))
+    if inertia[0] < 0.15 and not fits[memory].misses <= _FITS:
+        account.doubt = "its steps neither go on from the step before nor fit the best points"
+        return
     steps = _steps(traces, memory)
     _read_inertia(inertia, blur, limit, trace, account)
     if _read_pulls(memory, fits[memory], _steps(traces, fair), fits[fair], inertia, account):
@@ -379,12 +385,6 @@ def _read_pulls(
             account.fails("own best", slip, f"{seen}, where p is the best point that it has seen; {hint}")
         if fit.misses > _FITS:
             return False
-    early = fit.used & (steps.sweep[:, None] == 1)
-    if memory in _FAIR and early.sum() > 150 and (fit.missed & early).sum() > 1.5 * _FITS * early.sum():
-        message = f"{fit.missed[early].mean():.0%} of the first steps are out of range, but few later ones."
-        account.fails(
-            "own best", "pso.own-best-starts-wrong", f"{message} At first p is the particle's position."
-        )
     w = float(inertia[0])
     # With a constriction factor, that multiplies both pulls too.
     given = np.array([account.number(name) or math.nan for name in ("c1", "c2")])

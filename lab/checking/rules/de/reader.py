@@ -207,8 +207,8 @@ def _discover(trace: Trace) -> tuple[Form, _Selection] | None:
             return form, min(_ON_FROZEN, key=lambda each: _misfit(trace, form, each)) if rule != _FAIR[
                 0
             ] else rule
-        if rule == _FAIR[0] and len(telling[3][1]) < 5 and (form := _guess(trace, trials)):
-            return form, rule
+        if rule == _FAIR[0] and len(telling[3][1]) < 5 and (guess := _guess(trace, trials)):
+            return guess, rule
     return None
 
 
@@ -363,25 +363,20 @@ def _read_selection(
     count = max(70, 3 * prober.size)
 
     def probe(good: float, best: int | None, dimension: int = DIMENSION) -> Trace:
-        script, refuse, seen = (
-            prober.rewarding(good, 0.6 * (1 - good), prober.ranking(best=best)),
-            prober.frozen(),
-            [],
-        )
+        script = prober.rewarding(good, 0.6 * (1 - good), prober.ranking(best=best))
+        refuse, seen = prober.frozen(), list[Vector]()
 
         def traceable(number: int, x: Vector) -> float:
             """A trial that keeps nothing of its target could be taken for another's."""
             keeps = any((x == earlier).any() for earlier in seen)
             seen.append(x)
-            is_plain = (
-                keeps or number < prober.size or account.parameters["cr"] > 0.92 or prober.member_in_pair
-            )
+            is_plain = keeps or number < prober.size or not sorts
             return (script if is_plain else refuse)(number, x)
 
         return prober.run(prober.off_walls(traceable), points=count, iterations=60, dimension=dimension)
 
     traces = [probe(0.5, best) for best in (0, -1, None)]
-    if all(trace.on_wall[trace.size :].any(axis=1).mean() > 0.6 for trace in traces):
+    if not sorts and all(trace.on_wall[trace.size :].any(axis=1).mean() > 0.6 for trace in traces):
         traces = [probe(0.8, best, 5) for best in (0, -1, None)]  # in few coordinates more stay off the walls
 
     def faults(rule: _Selection, traces: list[Trace]) -> list[float]:

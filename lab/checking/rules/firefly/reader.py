@@ -89,7 +89,7 @@ class _Stage:
 
 
 def read(prober: Prober, account: Account) -> None:
-    stage = _Stage(prober)
+    stage, wide = _Stage(prober), prober.wide
     sky = stage.sky(prober.frozen())
     roots = Sky(prober.survey, False).roots
     read_start(prober, account, prober.survey.asked[roots])
@@ -115,7 +115,14 @@ def read(prober: Prober, account: Account) -> None:
     if is_dimmed:
         account.doubt = "" if pattern and pattern.startswith("brighter") else NO_MOVES
         return
-    twins = Twins(prober, ranked, lambda: stage.ranked(frozen.policy, prober.ranking()), scales)
+    # Few printed digits would drown the attraction in a box that is wider than it need be.
+    twins = Twins(
+        prober,
+        wide if prober.wide < 50 * wide else prober.wide,
+        ranked,
+        lambda: stage.ranked(frozen.policy, prober.ranking()),
+        scales,
+    )
     read_attraction(twins, account, once=pattern == "once")
     is_walk = account.failed("attraction") and account.results["attraction"].slip == "firefly.no-attraction"
     if is_walk and pattern in (None, "once"):
@@ -173,7 +180,17 @@ def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
     gaps = [((x[:n] - x[n]) ** 2).mean(axis=1).min() for n in range(trace.size, len(x))]
     stage.blurred = bool(np.median(gaps) > 0.1 * FAR)
     if not pulls and not stage.blurred:
-        return sky
+        if trace.leaves_box or trace.clips:
+            return sky
+        # It may draw stray coordinates again, which is rare enough in a wider box unless its steps grow too.
+        prober.wide *= 20 if math.sqrt(np.median(gaps)) * trace.width > 2_000 * trace.rounding else 1
+        sky = stage.sky(prober.frozen())
+        steps = np.abs(sky.follow(_ALWAYS_MOVES).steps).max(axis=1)
+        if (
+            np.mean(steps > 0.25 * sky.trace.width) < 0.15
+            or np.median(np.abs(steps)) < 0.002 * sky.trace.width
+        ):
+            return sky
     stage.dimension = _MANY_COORDINATES
     try:
         sky = stage.sky(prober.frozen())
@@ -193,6 +210,9 @@ def _settle(stage: _Stage, sky: Sky, account: Account) -> Sky | None:
         account.doubt = "it keeps most coordinates as they were, while a firefly moves in all"
         return None
     if np.median(kinship) < 0.42 and not (sky.trace.leaves_box or sky.trace.clips):
+        moves = np.bincount([move.slot for move in sky.follow(KEEPS_THE_BETTER).moves], minlength=trace.size)
+        if not np.corrcoef(moves, sky.trace.values[: trace.size])[0, 1] > 0.8:
+            account.doubt = "the dimmer points do not move more often than the brighter ones"
         account.untested(
             "movers", "its steps are as long as the box is wide, and most of each is drawn again."
         )
@@ -224,7 +244,7 @@ def _pulls(trace: Trace) -> list[tuple[float, float]]:
 def _blame_pulls(prober: Prober, pulls: list[tuple[float, float]], account: Account) -> None:
     """Fireflies attract at any distance, as in Yang's own program, where β fades only to a minimum."""
     beta, distance = pulls[0]
-    is_constant = sum(abs(other - beta) < 0.005 * abs(beta) for other, _ in pulls) > 0.5 * len(pulls)
+    is_constant = sum(abs(other - beta) < 0.005 * abs(beta) for other, _ in pulls) > max(1, 0.3 * len(pulls))
     near = beta_when_near(prober, beta) if is_constant and account.number("gamma") != 0 else []
     if len(near) >= 2 and np.abs(np.array(near) - beta).max() < 0.02 * abs(beta):
         message = (
@@ -236,8 +256,10 @@ def _blame_pulls(prober: Prober, pulls: list[tuple[float, float]], account: Acco
         account.reading.append(f"β fades to a minimum of {beta:.2g}, as in Yang's own program")
         message = f"β never falls below {beta:.2g}, which hides the other rules. In equation 5 it fades to 0."
         account.untested("attraction", message)
-    else:
+    elif len(pulls) > 3 and (is_constant or np.corrcoef(np.transpose(pulls))[0, 1] < -0.9):
         account.untested("attraction", "it fades too slowly for any box, and hides the other rules.")
+    else:
+        account.doubt = "its points lie between earlier ones, at shares that do not depend on the distance"
 
 
 def _read_replacement(stage: _Stage, frozen: Sky, account: Account) -> Flight:

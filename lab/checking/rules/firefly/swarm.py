@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,17 +43,27 @@ class Sky:
 
     def __init__(self, trace: Trace, blurred: bool) -> None:
         self.trace = trace
-        # A step that is one-sided moves all coordinates alike, which taking off the mean undoes.
-        new, old = (x - x.mean(axis=1, keepdims=True) for x in (trace.asked, trace.points))
-        squares = (new**2).sum(axis=1)[:, None] + (old**2).sum(axis=1) - 2 * new @ old.T
-        self._squares = np.maximum(squares, 1e-13 * trace.width**2 * new.shape[1])
+        self._measure(np.ones(trace.points.shape[1], dtype=bool))
+        # A coordinate that was drawn again, near a wall, would outweigh all the others.
+        step = math.sqrt(np.median(self._nearest[1:]) / self._dimension) if len(trace) > 1 else 0.0
+        is_clear: Any = (np.abs(trace.points - np.mean(trace.box)) < trace.width / 2 - 5 * step).all(axis=0)
+        if not trace.leaves_box and 20 <= is_clear.sum() < len(is_clear):
+            self._measure(is_clear)
         self._explain = cache(self._origin)  # most policies agree on most moves
-        self._near = 0.4 * FAR * trace.width**2 * new.shape[1]
-        self._earlier = np.where(np.tri(len(trace), k=-1, dtype=bool), self._squares, np.inf)
-        self._nearest = self._earlier.min(axis=1)
-        far = self._nearest > self._near
+        far = self._nearest > 0.4 * FAR * trace.width**2 * self._dimension
         lazily = not blurred and far.sum() == trace.size  # some evaluate a firefly when they first need it
         self.roots = np.flatnonzero(far).tolist() if lazily else list(range(trace.size))
+
+    def _measure(self, columns: Any) -> None:
+        # A step that is one-sided moves all coordinates alike, which taking off the mean undoes.
+        trace, self._dimension = self.trace, int(columns.sum())
+        new, old = (
+            x - x.mean(axis=1, keepdims=True) for x in (trace.asked[:, columns], trace.points[:, columns])
+        )
+        squares = (new**2).sum(axis=1)[:, None] + (old**2).sum(axis=1) - 2 * new @ old.T
+        self._squares = np.maximum(squares, 1e-15 * trace.width**2 * self._dimension)
+        self._earlier = np.where(np.tri(len(trace), k=-1, dtype=bool), self._squares, np.inf)
+        self._nearest = self._earlier.min(axis=1)
 
     def _origin(self, point: int, swarm: tuple[int, ...]) -> tuple[int, float, float]:
         """The nearest of the swarm, the squared random step from it, and minus a log-likelihood."""
@@ -67,14 +77,14 @@ class Sky:
         noise = max(square - pull, 0.01 * square) if is_pulled else square
         # A larger swarm explains more by chance, once for the origin and again for the attractor.
         freedom = math.log(len(swarm)) * (3 if is_pulled else 1)
-        return origin, noise, self.trace.points.shape[1] / 2 * math.log(noise) + freedom
+        return origin, noise, self._dimension / 2 * math.log(noise) + freedom
 
     def follow(self, policy: Policy, rival: Flight | None = None) -> Flight:
         """It gives up, with an infinite misfit, once it has fallen hopelessly behind the `rival`."""
         trace, roots = self.trace, set(self.roots)
         swarm = Population(trace, policy, [0])
         seen: dict[int, int] = {0: 0}
-        moves, ghosts, misfits = list[Move](), [], [0.0]
+        moves, ghosts, misfits = list[Move](), list[tuple[int, int]](), [0.0]
         is_one_sweep = (
             trace.marked and trace.iterations[-1] > trace.iterations[min(trace.size, len(trace) - 1)]
         )

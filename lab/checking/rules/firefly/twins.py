@@ -33,11 +33,11 @@ class Pull(NamedTuple):
 
 class Twins:
     def __init__(
-        self, prober: Prober, flight: Flight, another: Callable[[], Flight], noise_scales: bool
+        self, prober: Prober, wide: float, flight: Flight, another: Callable[[], Flight], noise_scales: bool
     ) -> None:
         self._prober, self.flight, self._another, self.noise_scales = prober, flight, another, noise_scales
         self._is_precise = flight.trace.rounding < 1e-10 * flight.trace.width
-        self.wide = prober.wide * (100 if self._is_precise else 1)
+        self.wide = wide * (100 if self._is_precise else 1)
         self._first_twins = self._two_widths()
         self.unmoved = 0  # moves with a brighter firefly at hand, and no attraction
 
@@ -173,7 +173,7 @@ class Twins:
         pulls, alike, flights = [], 0, (self.flight, self._another())
         for _ in range(8):
             seed = self._prober.new_seed()
-            traces = [self._run(flight, self._prober.wide, 8, seed) for flight in flights]
+            traces = [self._run(flight, self.wide, 8, seed) for flight in flights]
             error = 4 * max(trace.rounding for trace in traces)
             for moves in zip(*(flight.moves for flight in flights), strict=False):
                 sides = list(zip(flights, traces, moves, strict=True))

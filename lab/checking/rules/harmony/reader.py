@@ -13,6 +13,7 @@ from lab.checking.rules.harmony.pitch import Pitch, fit_pitch, read_pitch
 from lab.checking.rules.probing import Prober, Trace
 from lab.checking.rules.replacement import KEEPS_THE_BETTER, WRONG, Policy, Population
 from lab.checking.rules.start import is_uniform, read_start
+from lab.checking.slips import VAGUE
 from problems.engine.memory import Indices
 
 WEIGHTS = {"start": 1, "memory": 3, "pitch": 2, "random": 2, "replacement": 2}
@@ -90,10 +91,12 @@ def read(prober: Prober, account: Account) -> None:
     played, pitch, scales = _clearest(prober, played, pitch, whole)
     _read_rates(played, pitch, account, whole)
     read_pitch(played.trace, pitch, account, scales)
-    if pitch.fresh < 0.03 and (
-        account.failed("memory") or (not played.copies.any() and "from one" in account.reading[0])
-    ):
-        account.doubt = "each of its points is a step from one earlier point, with nothing fresh in it"
+    failed = [result.slip for result in account.results.values() if result.slip and result.rule != "start"]
+    is_walk = not played.copies.any() and ("from one" in account.reading[0] or len(failed) > 1)
+    if is_walk or (pitch.fresh < 0.03 and account.failed("memory")):
+        account.doubt = "each of its points is a step from one earlier point"
+    elif len(failed) > 1 and VAGUE & set(failed):
+        account.doubt = "they come from no memory that we can follow, and break other rules too"
     per_iteration = np.bincount(frozen.recording.iterations[frozen.first[prober.size :]])[1:-1]
     if frozen.marked and len(per_iteration) and not whole:
         count = account.parameters["improvisations"] = max(1, int(np.median(per_iteration)))
