@@ -1,5 +1,7 @@
 """Wrong functions, written as students write them, get the edit of our formula that they amount to."""
 
+# ruff: noqa: E501
+
 import textwrap
 
 import numpy as np

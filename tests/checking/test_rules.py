@@ -84,7 +84,7 @@ SLIPS = [
     ("pso_arrays", "own[better] = x[better]", "pass", "pso.own-best-not-updated"),
     ("pso_arrays", "(best - x)", "(x - best)", "pso.wrong-sign"),
     ("pso_loops", "best = list(x[i])", "best = x[i]", "pso.swarm-best-shared"),
-    ("pso_loops", "own[i] = list(x[i])", "own[i] = x[i]", "pso.own-best-shared"),
+    ("pso_loops", "own[i] = list(x[i])", "own[i] = x[i]", "pso.no-pull"),
 ]  # fmt: skip
 
 

@@ -27,7 +27,7 @@ RULES = {
         "for i": "leader",
         "continue": "leader",
         "moving =": "prt",
-        "path =": "move",
+        "path =": "move prt path",
         "": "selection",
     },
     "soma_loops.py": {

@@ -398,9 +398,9 @@ def _read_pulls(
         best = "the particle's own best" if name == "c1" else "the swarm's best"
         if c < -margin:
             account.fails(rule, "pso.wrong-sign", f"particles move away from {best} point. {_STEP}.")
-        elif c < 0.04 and stated != 0:
+        elif c < max(0.04, 0.25 * (stated or 0)) and stated != 0:
             hint = "is it a copy, and kept only if better?" if name == "c1" else "is its term there?"
-            account.fails(rule, "pso.no-pull", f"{best} point does not pull. {_STEP}: {hint}")
+            account.fails(rule, "pso.no-pull", f"{best} point hardly pulls. {_STEP}: {hint}")
         elif stated is not None and not meant:
             message = f"{best} point pulls with {name} = {c:.2f}, but {stated:g} is declared. {_STEP}."
             account.fails(rule, "pso.other-weight", message)

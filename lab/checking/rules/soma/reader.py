@@ -76,7 +76,9 @@ def _read_move(itinerary: Itinerary, account: Account) -> bool:
     misfits = [point for point in _misfits(itinerary) if point < trace.size + count]
     has_paths = sum(len(journey.jumps) > 3 and journey.evidence > 5 for journey in itinerary.journeys) > 2
     overall = sum(journey.evidence for journey in itinerary.journeys)
-    if (evidence < 0.1 * count and overall < max(8, 0.05 * itinerary.followed)) or len(misfits) > 0.2 * count:
+    if (evidence <= 0.1 * count and overall < max(8, 0.05 * itinerary.followed)) or len(
+        misfits
+    ) > 0.2 * count:
         explain_strays(itinerary, account, partly=evidence >= max(20, 0.3 * count) and has_paths)
         return False
     backwards = [jump for jump in sure if jump.t < 0]
