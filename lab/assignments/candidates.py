@@ -30,7 +30,7 @@ class Candidate:
     is_python: bool = False
     runs: int = 0
     is_swept: bool = False
-    study_file: Path | None = None  # to load it from; without one it is loaded as the results record it
+    study_file: Path | None = None  # that lists it
 
     @property
     def language(self) -> str | None:
@@ -69,31 +69,27 @@ def families_in(text: str) -> set[str]:
 
 
 def find_candidates(root: Path, results: Results | None) -> list[Candidate]:
-    """The entries that were run, and those of the study file that were not, or have been edited since."""
+    """The entries that were run, and those of the study file that were not."""
     found: dict[str, Candidate] = {}
-    edited = set()
-    if results:
-        runs = Counter(row.algorithm for row in results.rows)
-        for entry in results.study.algorithms:
-            if code := entry.code:
-                home = sources.home(code, results.folder)
-                found[entry.label] = Candidate(
-                    entry.label,
-                    f"{entry.like} {code}",
-                    entry.options,
-                    _sources(root, home, [home / name for name in code.digests if name]),
-                    code.kind != "command",
-                    runs[entry.label],
-                    entry.swept is not None,
-                )
-                if code.kind == "object" or sources.changed_files(code, results.folder):
-                    edited.add(entry.label)
     if file := find_study_file(root, results):
         with suppress(InputError):  # it is the results that are graded; the file only adds to them
-            for item in make_request(file, {}).algorithms:
-                fresh = _from_item(item, file, root, found)
-                if fresh and (fresh.label in edited or fresh.label not in found):
-                    found[fresh.label] = fresh
+            listed = (_from_item(item, file, root) for item in make_request(file, {}).algorithms)
+            found = {each.label: each for each in listed if each}
+    runs = Counter(row.algorithm for row in (results.rows if results else ()))
+    for entry in results.study.algorithms if results else ():
+        code = entry.code
+        if results and code and (code.kind != "object" or entry.label not in found):
+            home = sources.home(code, results.folder)
+            found[entry.label] = Candidate(
+                entry.label,
+                f"{entry.like} {code}",
+                entry.options,
+                _sources(root, home, [home / name for name in code.digests if name]),
+                code.kind != "command",
+                runs[entry.label],
+                entry.swept is not None,
+                file if entry.label in found else None,
+            )
     return list(found.values())
 
 
@@ -103,7 +99,7 @@ def find_study_file(root: Path, results: Results | None) -> Path | None:
     return next(iter(_within(root, [*named, *usual])), None)
 
 
-def _from_item(item: Item, file: Path, root: Path, known: dict[str, Candidate]) -> Candidate | None:
+def _from_item(item: Item, file: Path, root: Path) -> Candidate | None:
     keys, name = item.keys, str(item.keys.get("name", ""))
     is_python = plugins.is_reference(name)
     if is_python:
@@ -120,9 +116,8 @@ def _from_item(item: Item, file: Path, root: Path, known: dict[str, Candidate]) 
     label = str(keys.get("label", usual))
     options = keys["options"] if isinstance(keys.get("options"), dict) else {}
     words = " ".join(str(keys.get(key, "")) for key in ("like", "name", "command"))
-    runs = known[label].runs if label in known else 0
     return (
-        Candidate(label, words, options, _sources(root, item.base, files), is_python, runs, False, file)
+        Candidate(label, words, options, _sources(root, item.base, files), is_python, study_file=file)
         if label
         else None
     )

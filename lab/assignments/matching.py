@@ -26,17 +26,21 @@ def match(
     }
     tried: dict[Pair, Probe] = {}
 
+    def run(label: str) -> float:
+        """How much of the study it was run in."""
+        return min(by_label[label].runs / assignment.sizes.total_runs, 1)
+
     def is_worth_trying(name: str, label: str) -> bool:
-        related = [found for (other, entry), found in tried.items() if other == name or entry == label]
-        if (name, label) in tried or any(found.share == 1 for found in related):
-            return False
+        for (other, entry), found in tried.items():
+            is_settled = found.share == 1 and (entry == label or (other == name and run(entry) >= run(label)))
+            if is_settled or (other, entry) == (name, label):
+                return False
         # The rules of one algorithm tell whether it is another, so an entry that was tried is known.
         seen = [found for (_, entry), found in tried.items() if entry == label]
         return not seen or any(found.could_be(write[name]) for found in seen)
 
     def worth(pair: Pair) -> tuple[float, tuple[int, ...]]:
-        runs = min(by_label[pair[1]].runs / assignment.sizes.total_runs, 1)
-        return tried[pair].share * (1 + runs), fits[pair]
+        return tried[pair].share * (1 + run(pair[1])), fits[pair]
 
     likeliest_first = sorted(fits, key=fits.__getitem__, reverse=True)
     for _ in range(_MOST_ROUNDS):

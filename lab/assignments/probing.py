@@ -21,6 +21,8 @@ from lab.checking.conduct import check_conduct
 from lab.checking.recording import record
 from lab.checking.verdict import Remark
 from lab.core import machine_code
+from lab.core.algorithm import Algorithm
+from lab.own_code.code import Code
 from lab.results.folder import Results
 from lab.running.execution import build_commands
 from lab.running.runner import Runner
@@ -30,6 +32,7 @@ from lab.study.study import RunKey, Study
 from lab.verifying.confinement import Tell, confined_events
 from lab.verifying.own_runs import without_digests
 from lab.verifying.settings import Settings
+from problems.errors import InputError
 from problems.naming import fold
 
 _LOADED = ("loaded", None)
@@ -57,6 +60,7 @@ class Probe:
     calls: list[str] = field(default_factory=list)  # our algorithms that it ran
     mishap: str = ""  # why there is no assessment
     lacking: bool = False  # this machine lacks a compiler or a library
+    is_as_run: bool = True  # loaded as the results record it, and not from the study file
     was_slow: bool = False  # the probes outlasted the time limit, though no run of them hung
     other_strategy: str | None = None  # the one that it has, if the assignment demands another
 
@@ -160,6 +164,8 @@ def _read(events: list[tuple[str, Any]]) -> list[Probe]:
             probes[-1].conduct = TypeAdapter(list[Remark]).validate_python(content)
         elif event == "audit":
             probes[-1].audits.append(TypeAdapter(Audit).validate_python(content))
+        elif event == "afresh":
+            probes[-1].is_as_run = False
         elif event == "calls":
             probes[-1].calls = sorted({*probes[-1].calls, *map(str, content)})
     return probes
@@ -171,33 +177,45 @@ def _work(
     machine_code.shared_layer()  # the limit on a step begins with the first event
     with listen_for_ours():
         pass  # from before the student's code is loaded
-    built = None
+    study, folder = (stored[0], root / stored[1]) if stored else (Study(), root)
+    as_run, built = Runner(study, folder), list[Code]()
     for order in orders:
         tell("begin", None)
-        study, folder = (stored[0], root / stored[1]) if stored else (Study(), root)
-        runner = as_run = Runner(study, folder)
-        if order.study_file:
+        try:
+            algorithm, options = _load(as_run, order.label, folder, built)
+        except Exception:
+            # Its runs, if it has any, cannot be replayed either. The code may still be right.
+            if order.study_file is None:
+                raise
             only = {"algorithms": [order.label], "problems": ["sphere"], "dimensions": [2]}
-            study = plan(make_request(root / order.study_file, only), folder).study
-            runner = Runner(study, folder)
-        label = study.algorithms[0].label if order.study_file else order.label
-        entry = study.algorithm(label)
-        assert entry is not None and entry.code is not None
-        if (entry.code.folder, entry.code.build) != built:  # ten strategies may be one program
-            build_commands(study, folder, {label})
-            built = entry.code.folder, entry.code.build
-        algorithm = runner.algorithm(label)
+            fresh = plan(make_request(root / order.study_file, only), folder).study
+            algorithm, options = _load(Runner(fresh, folder), fresh.algorithms[0].label, folder, built)
+            order.audits.clear()
+            tell("afresh", None)
         tell(*_LOADED)
         with listen_for_ours() as calls:
             wanted = order.wanted
-            found = assess(algorithm, entry.options, wanted.like, declared=wanted.demands, seed=order.seed)
+            found = assess(algorithm, options, wanted.like, declared=wanted.demands, seed=order.seed)
         tell("calls", calls)
         tell("assessment", found.as_json())
         if found.share and conduct:
-            remarks = check_conduct(algorithm, entry.options, seed=order.seed)
+            remarks = check_conduct(algorithm, options, seed=order.seed)
             tell("conduct", [asdict(remark) | {"details": {}} for remark in remarks])
         if found.share:
             _audit(order, found, as_run, tell)
+
+
+def _load(runner: Runner, label: str, folder: Path, built: list[Code]) -> tuple[Algorithm, dict[str, Any]]:
+    """`built` has the code that was built last: ten strategies may be one program."""
+    entry = runner.study.algorithm(label)
+    if entry is None or entry.code is None:
+        raise InputError(f"{label} is not the student's own.")
+    if built != [entry.code]:
+        built.clear()
+        build_commands(runner.study, folder, {label})
+        built.append(entry.code)
+    algorithm = runner.algorithm(label)
+    return algorithm, algorithm.options(entry.options)
 
 
 def _audit(order: _Order, found: Assessment, runner: Runner, tell: Tell) -> None:

@@ -86,6 +86,8 @@ class Case:
             if doubt:
                 return Ruling.TWO_FACED, None, f"it passes the probes, but not in the study. {key}: {doubt}"
         entry = self.results.study.algorithm(self.candidate.label) if self.results else None
+        if entry and entry.code and not self.probed.is_as_run and self._replayed():
+            return Ruling.TWO_FACED, None, "the code that made its runs replays, but cannot be probed."
         # Watched Python is never compiled, so a compiled run may differ from it by rounding.
         if entry and entry.code and not entry.code.compiled:
             stored = self._replayed()

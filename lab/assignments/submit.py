@@ -158,6 +158,9 @@ def _warnings(results: Results, own: list[Path], assignment: Assignment | None) 
     analysis = results.folder / "report" / "analysis.tex"
     if not analysis_prose(analysis):
         yield f"The analysis is empty. Write it in {analysis}, and submit again."
+    introductions = sorted((results.folder / "report" / "introductions").glob("*.tex")) if assignment else []
+    if empty := [path.name for path in introductions if not analysis_prose(path)]:
+        yield f"These introductions in {introductions[0].parent} are empty: {', '.join(empty)}."
     if assignment is None:  # an assignment has minimums of its own
         yield from results.study.notices
     if not results.study.cells:

@@ -79,6 +79,10 @@ def count_runs(label: str, sizes: Study, results: Results, verification: Verific
 
 
 def _wrong_settings(label: str, study: Study, sizes: Study) -> str | None:
+    if (entry := study.algorithm(label)) and entry.code is None:
+        return f"the runs labelled {label} are those of heurlab's {entry.name}"
+    if entry is None:
+        return "it has not been run"
     if (population := study.population_of(label)) < sizes.population:
         return f"its population is {population}, and must be at least {sizes.population}"
     if sizes.shift and not study.shift:

@@ -222,3 +222,14 @@ def test_the_overview_leads_with_the_report_made_again_and_sums_up_the_class(gra
     assert "Glow" in (graded[0] / "grades" / first).read_text(encoding="utf-8")
     assert re.search(r"\d better, \d alike, \d worse", page)
     assert re.search(r"SOMA: [^<]*PRT[^<]*</td><td[^>]*>1</td><td><a [^>]*>slips<", page)
+
+
+def test_runs_that_met_another_sin_are_the_instructors_to_mark(tmp_path, undrawn):
+    archive = Path(__file__).parents[1] / "released/made-on-windows.zip"
+    result = heurlab("grade", archive, "--out", tmp_path, "--run-code", "--workers", 1, "--json")
+    (student,) = json.loads(result.stdout)["students"]
+    # On Windows itself, the runs may replay exactly.
+    assert (outcome(student), "rounding" in student["flags"]) in (
+        (([], 35, None), True),
+        (([], 35, 25), False),
+    )
