@@ -1,6 +1,7 @@
 """A translated algorithm or objective, and its machine code once that is needed."""
 
 import ctypes
+import weakref
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
@@ -44,6 +45,8 @@ class Program:
         pointers = {"callback": id(self._callback), "poll": id(_poll), "objects": self._addresses.ctypes.data}
         for name, value in pointers.items():
             ctypes.c_uint64.from_address(engine.get_global_value_address(name)).value = value
+        if release := engine.get_function_address("release"):  # an objective keeps its heap from call to call
+            weakref.finalize(self, _release, engine, release).atexit = False
         return engine
 
     def address(self, entry: str) -> int:
@@ -66,6 +69,11 @@ class Program:
         running.session = self.session
         answer = function(*crossing.to_python(kind, crossing.words_at(self._words, len(kind.parts)), {}))
         return answer if isinstance(answer, int) else 0
+
+
+def _release(engine: Any, address: int) -> None:
+    """The engine is passed so that the code is still there."""
+    call(address)
 
 
 def _poll() -> None:

@@ -162,10 +162,6 @@ class CompiledProblem(Problem):
         state = {name: value for name, value in vars(self).items() if name not in ("_program", "original")}
         return CompiledProblem.of, (self.original,), state
 
-    def __del__(self) -> None:
-        if "engine" in vars(getattr(self, "_program", self)) and not sys.is_finalizing():
-            self._program.call("release")
-
     def prepare(self) -> None:
         self._program.address("kernel")
 
