@@ -72,17 +72,8 @@ def objective_rows(problem: problems.Problem) -> list[list[str]]:
 def against_cpp(problem: problems.Problem) -> list[list[str]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        build = [
-            "g++",
-            "-std=c++17",
-            "-O2",
-            "-I",
-            SOURCES / "alone",
-            "-o",
-            folder / "lab4",
-            SOURCES / "lab4.cpp",
-        ]
-        subprocess.run(build, check=True)
+        paths = ["-I", f"{SOURCES}/alone", "-o", f"{folder}/lab4", f"{SOURCES}/lab4.cpp"]
+        subprocess.run(["g++", "-std=c++17", "-O2", *paths], check=True)
         twins = [
             compiled_algorithm(plugins.load_algorithm(f"{style}.py:firefly", EXAMPLES))[0] for style in STYLES
         ]
@@ -128,7 +119,7 @@ def whole_lab(*arguments: str) -> tuple[float, float]:
         environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(scratch, "cache"))}
         command = [sys.executable, "-m", "lab", "run", *arguments, "--out", str(Path(scratch, "results"))]
         before, started = processor_seconds(), time.perf_counter()
-        subprocess.run(command, env=environment, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(command, env=environment, check=True, capture_output=True)
         assert Path(scratch, "results", "report", "report.pdf").exists()
         return processor_seconds() - before, time.perf_counter() - started
 

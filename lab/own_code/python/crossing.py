@@ -43,8 +43,8 @@ def to_python(kind: Any, words: Iterator[int], seen: dict[int, Any]) -> Any:
     members = [to_python(member, words, seen) for member in kind.members]
     if isinstance(kind.form, Later) or kind.form is slice:
         return kind.form(*members)
-    if kind.form is LongTuple:
-        return tuple(members[0])
+    if kind.form in (LongTuple, set):
+        return (set if kind.form is set else tuple)(members[0])
     if kind.form is range:
         return range(members[0], members[0] + members[1] * members[2], members[1])
     return (
@@ -81,7 +81,7 @@ def _object(shape: kinds.Shape, address: int, seen: dict[int, Any]) -> Any:
             words = words_at(start, length * len(shape.fields[ITEM].parts))
             made += [to_python(shape.fields[ITEM], words, seen) for _ in range(length)]
         return made
-    made = seen[address] = {} if shape.form is dict else object.__new__(shape.form)
+    made = seen[address] = {} if shape.form is dict else shape.form.__new__(shape.form)
     for name, place in shape.offsets()[0].items():
         words = words_at(address + 8 * place, 1 + len(shape.fields[name].parts))
         if next(words):

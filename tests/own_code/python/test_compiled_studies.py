@@ -38,7 +38,7 @@ def how_it_ran(folder, kind="algorithms"):
 
 
 def test_a_folder_records_how_each_entry_ran_and_keeps_to_it():
-    write("helpers.py", "def distinct(task):\n    task.evaluate(task.lower * len({1, 2}) / 2)\n")
+    write("helpers.py", "def distinct(task):\n    task.evaluate(task.lower * min({1, 2}))\n")
     write("mine.py", OWN_CODE + "\n\nfrom helpers import distinct\n")
     both = f"--algorithms mine.py:search,mine.py:distinct {TINY}"
     output = run(f"{both} --runs 2", "compiled").output

@@ -145,7 +145,7 @@ def test_minimize_compiles_only_when_asked(monkeypatch):
     assert len(loaded) == 1
     assert compiled.history.tolist() == plain.history.tolist()
     with pytest.warns(UserWarning, match="runs as plain Python"):
-        lab.minimize(lambda x: len(set(x)), BOX, evaluations=60, compile=True)
+        lab.minimize(lambda x: sum(set(x)), BOX, evaluations=60, compile=True)
 
 
 def test_constraints_steps_and_rows_give_the_same_values():

@@ -29,13 +29,16 @@ _DEEPEST_RECURSION = 900  # a little below Python's own limit
 _DEEPEST_NESTING = 40
 _FOLDED = (len, abs, min, max, int, float, bool, str, round, np.finfo, np.iinfo)
 _ADVICE = {
-    "set": "Use a list, and `not in`",
     "iter": "Use a for loop",
     "open": "Leave the files to heurlab, which records every run",
     "type": "Use isinstance",
     "tqdm": "Leave it out: heurlab shows the progress",
     "next": "Use a for loop",
     "deque": "Use a list",
+    "heappush": "Append to a list, and use min or sort",
+    "argpartition": "Use np.argsort",
+    "cdist": "Use np.linalg.norm(a[:, None] - b[None], axis=2)",
+    "euclidean": "Use np.linalg.norm(a - b)",
 }
 
 
@@ -104,7 +107,7 @@ class Calls(Frame):
         if outside.is_users_class(real):
             return self._construct(real, arguments, keywords)
         name = getattr(real, "__name__", type(real).__name__)
-        module = (getattr(real, "__module__", None) or "builtins").partition("._")[0]
+        module = (getattr(real, "__module__", None) or "builtins").lstrip("_").partition("._")[0]
         advice = _ADVICE.get(
             name, "Write it out with loops, or with the functions that docs/own-python.md lists"
         )

@@ -28,11 +28,9 @@ OPERATORS: dict[type, Any] = {
     ast.GtE: operator.ge, ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.USub: operator.neg,
     ast.UAdd: operator.pos, ast.Invert: operator.invert, ast.MatMult: operator.matmul,
 }  # fmt: skip
-_SETS = "heurlab does not compile sets. Use a list, and `not in`"
 _GENERATORS = "heurlab does not compile generators. Build a list, with [ ] around a comprehension"
 UNSUPPORTED = {
-    "Set": _SETS,
-    "SetComp": _SETS,
+    "SetComp": "heurlab does not compile this set. Use a list, and `not in`",
     "DictComp": "a dictionary's keys must be written out. Use a list for numbered things",
     "GeneratorExp": _GENERATORS,
     "Yield": _GENERATORS,
@@ -185,6 +183,9 @@ class Expressions(Operations):
             else:
                 self.use("append", items, self.expression(each))
         return items
+
+    def on_Set(self, node: ast.Set) -> Value:
+        return self.use(set, group(self._values(node.elts)))
 
     def on_Dict(self, node: ast.Dict) -> Value:
         made = objects.new_object(self, dict)

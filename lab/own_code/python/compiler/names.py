@@ -13,7 +13,7 @@ import numpy as np
 from lab.own_code.python import registry
 from lab.own_code.python.compiler import kinds, objects, outside
 from lab.own_code.python.compiler.calls import Calls
-from lab.own_code.python.compiler.forms import Closure, Partial
+from lab.own_code.python.compiler.forms import Closure, Keywords, Partial
 from lab.own_code.python.compiler.kinds import UNBOUND, Either, Known, Object, Value, group, known
 from lab.own_code.python.errors import Refusal
 from lab.own_code.python.text import source
@@ -111,6 +111,10 @@ class Names(Calls):
                 return self._bound(vars(base)[name], instance, kinds.form_of(instance.kind))
         if isinstance(form, type) and name in getattr(form, "_fields", ()):
             return kinds.members_of(owner)[getattr(form, "_fields").index(name)]  # noqa: B009
+        if name == "_replace" and hasattr(form, "_fields"):
+            return group([known(registry.stand_ins[name]), owner], Partial())
+        if isinstance(form, Keywords) and name == "get":
+            return group([known(registry.stand_ins["keyword"]), owner], Partial())
         if outside.is_users_class(form):
             return self._attribute_of_instance(owner, form, name)
         raise Refusal(

@@ -6,7 +6,7 @@ import functools
 import random
 import sys
 from collections.abc import Callable, Hashable
-from types import BuiltinMethodType, MethodType, ModuleType
+from types import BuiltinMethodType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +36,8 @@ class Option(NamedTuple):
 
 def is_users_class(form: Any) -> bool:
     """Whether it is a class of the user's whose instances are no more than their attributes."""
+    if form is SimpleNamespace:
+        return True
     if not isinstance(form, type) or form is object or issubclass(form, enum.Enum | BaseException):
         return False
     bases = [

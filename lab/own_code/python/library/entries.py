@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lab.own_code.python.errors import NeedsPython
-from lab.own_code.python.library import heap, standard, task  # noqa: F401  (they register their stand-ins)
+from lab.own_code.python.library import containers, heap, standard, task  # noqa: F401  (they register their stand-ins)
 from lab.own_code.python.library.arrays.basics import as_array, copied, flat, is_array, product
 from lab.own_code.python.library.chance import numpy_draws, python_draws  # noqa: F401  (as above)
 from lab.own_code.python.primitives.memory import array_at, element_of, peek, poke

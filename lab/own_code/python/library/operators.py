@@ -4,6 +4,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from lab.own_code.python.compiler.forms import LongTuple
 from lab.own_code.python.errors import NeedsPython
 from lab.own_code.python.library import lists
@@ -39,6 +41,8 @@ def _binary(function: Any) -> Callable[[Any, Any], Any]:
             return lists.repeated(a, b)
         if function is operator.mul and is_number(a) and isinstance(b, list):
             return lists.repeated(b, a)
+        if isinstance(a, set):
+            refuse("operators on sets are not compiled. Use a list, such as [k for k in range(n) if k != i]")
         if is_relation and (
             every(isinstance(x, list) for x in (a, b))
             or every(isinstance(x, (tuple, LongTuple)) for x in (a, b))
@@ -107,6 +111,8 @@ def _truth(x: Any) -> Any:
 
 @stands_for("contains")
 def _contains(whole: Any, item: Any) -> Any:
+    if isinstance(whole, set):
+        return item in fields(whole)[0]
     return bool((whole == item).any()) if is_array(whole) else lists.find(whole, item) >= 0
 
 
@@ -118,6 +124,8 @@ def _subscript(whole: Any, index: Any) -> Any:
         return lists.get(whole, index)
     if isinstance(whole, LongTuple) and isinstance(index, slice):
         return pack(LongTuple, lists.get(basics.listing(whole), index))
+    if whole is np.r_ and isinstance(index, tuple):
+        return np.hstack(index)
     if not (is_sequence(whole) and is_number(index)):
         refuse("heurlab cannot index {} with {}", whole, index)
     return item(whole, lists.position(index, len(whole), "tuple index out of range"))
@@ -148,6 +156,8 @@ def has(whole: Any, k: int) -> Any:
     if isinstance(whole, reversed):
         source, length = fields(whole)
         return 0 <= length - 1 - k < len(source)
+    if isinstance(whole, set):
+        refuse("the order of a set is not compiled. Use a list, such as [k for k in range(n) if k != i]")
     if not isinstance(whole, (enumerate, map, filter)):
         refuse("heurlab cannot go through {}. Use a list", whole)
     return has(fields(whole)[0], k)

@@ -32,7 +32,9 @@ from lab.own_code.python.primitives.values import (
     has_fields,
     in_python,
     is_constant,
+    is_float,
     is_number,
+    is_numpy,
     pick,
     refuse,
     to_float,
@@ -126,6 +128,14 @@ def _fsum(source: Any) -> float:
 @stands_for(statistics.fmean)
 def _fmean(source: Any) -> Any:
     return operator.truediv(_fsum(source), len(source))
+
+
+@stands_for(statistics.mean)
+def _mean(data: Any) -> Any:
+    items = lists.listed(data)
+    if not any([is_float(item) for item in items]):  # noqa: C419  (a generator means something else here)
+        raise NeedsPython("statistics.mean is taken of no floats")
+    return flagged(_fmean(items), any([is_numpy(item) for item in items]))  # noqa: C419  (as above)
 
 
 @stands_for(math.dist)

@@ -2,6 +2,7 @@
 
 import operator
 from functools import partial, reduce
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -205,7 +206,7 @@ def _length(frame: Frame, x: Value) -> Value:
     form = kinds.form_of(x.kind)
     if isinstance(form, type) and issubclass(form, tuple):
         return known(len(x.kind.members))
-    if form in (list, LongTuple):
+    if form in (list, LongTuple, set):
         return frame.w.load(INT, x.parts[0], "list")
     if form is np.ndarray:
         return Value(INT, (x.parts[2],))
@@ -260,6 +261,36 @@ def _dictionary(frame: Frame, *source: Value, **entries: Value) -> Value:
     for name, value in entries.items():
         frame.set_subscript(made, known(name), value)
     return made
+
+
+@stands_for(SimpleNamespace)
+@primitive
+def _namespace(frame: Frame, **attributes: Value) -> Value:
+    made = objects.new_object(frame, SimpleNamespace)
+    for name, value in attributes.items():
+        objects.write_field(frame, made, name, value)
+    return made
+
+
+@stands_for("_replace")
+@primitive
+def _replace(frame: Frame, record: Value, /, **changes: Value) -> Value:
+    old = dict(zip(record.kind.form._fields, kinds.members_of(record), strict=True))
+    return frame.call(known(record.kind.form), [], old | changes)
+
+
+@stands_for("keyword")
+@primitive
+def _keyword(frame: Frame, keywords: Value, name: Value, default: Value = NONE) -> Value:
+    given = dict(zip(keywords.kind.form.names, kinds.members_of(keywords), strict=True))
+    return given.get(constant_of(name.kind), default)
+
+
+@method(dict, "update")
+@primitive
+def _update(frame: Frame, owner: Value, /, **entries: Value) -> None:
+    for name, value in entries.items():
+        frame.set_subscript(owner, known(name), value)
 
 
 @method(dict, "get")

@@ -82,6 +82,19 @@ def rename_comprehensions(tree: ast.AST) -> None:
     visit(tree, {})
 
 
+def mangle_private_names(tree: ast.AST) -> None:
+    """Within a class C, Python reads `self.__x` as `self._C__x`."""
+    classes = [each for each in ast.walk(tree) if isinstance(each, ast.ClassDef)]
+    for owner in reversed(classes):  # the innermost first
+        for node in ast.walk(owner):
+            if (
+                isinstance(node, ast.Attribute)
+                and node.attr.startswith("__")
+                and not node.attr.endswith("__")
+            ):
+                node.attr = f"_{owner.name.lstrip('_')}{node.attr}"
+
+
 def changed_names(tree: ast.AST) -> dict[str, int]:
     """The variables from outside that a file's functions rebind or change, each with such a line."""
     found: dict[str, int] = {}

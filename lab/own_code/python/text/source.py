@@ -13,7 +13,13 @@ from typing import Any
 
 from lab.own_code import plugins
 from lab.own_code.python.errors import Refusal
-from lab.own_code.python.text.scopes import FunctionNode, Scope, changed_names, rename_comprehensions
+from lab.own_code.python.text.scopes import (
+    FunctionNode,
+    Scope,
+    changed_names,
+    mangle_private_names,
+    rename_comprehensions,
+)
 
 _LIBRARY = str(Path(__file__).parents[1] / "library")
 
@@ -56,6 +62,7 @@ class Source:
                 first = min(each.lineno for each in (node, *getattr(node, "decorator_list", ())))
                 self._functions.setdefault(first, []).append(node)
         rename_comprehensions(self.tree)
+        mangle_private_names(self.tree)
 
     def scope(self, node: FunctionNode) -> Scope:
         if node not in self._scopes:

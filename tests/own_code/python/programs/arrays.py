@@ -289,3 +289,9 @@ def other_ways_to_say_it(task):
         np.isin([1, 5], [5]),
         np.argwhere(a > 0),
     )
+
+
+def numbers_and_rows_spread_out(task):
+    a = task.random_points(3)
+    a[a < 0] = np.broadcast_to(task.lower, a.shape)[a < 0]
+    return a, np.asarray(2.0) * a[0], np.r_[a[0], 1], a[0] - 2 * (a[1] - a[2]) / a[:, :1] * (a[0] > 0) + 1

@@ -146,3 +146,8 @@ def generators_of_ones_own(task):
     random.seed(3)
     np.random.seed(4)
     return new.random(2), old.rand(2), own.random(), random.random(), np.random.rand()
+
+
+def binomial_draws(task):
+    found = [task.rng.binomial(n, p, 9) for n, p in ((1, 0.3), (1, 0.9), (20, 0.5), (5, 0.0), (5, 1.0))]
+    return found, task.rng.binomial(1, 0.5), np.random.binomial(1, [0.0, 0.2, 0.7]), task.rng.random()

@@ -10,6 +10,7 @@ import sys
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import partial, reduce
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -306,6 +307,9 @@ class Member:
 
     @property
     def size(self):
+        return self.__count()
+
+    def __count(self):
         return len(self.position)
 
     @staticmethod
@@ -381,6 +385,28 @@ def the_standard_library(task):
     limits = sys.float_info.max, np.finfo(float).eps, np.iinfo(np.int64).max
     sums = math.fsum([0.1] * 10), math.prod(ladder), reduce(operator.add, ladder), math.dist((0, 0), [3, 4])
     return ladder, gaps, bisect.bisect_left(ladder, 0.5), heapq.nsmallest(2, gaps), limits, sums
+
+
+def sets_and_itertools(task, **options):
+    seen, pair = {0}, Pair(1.0)
+    while len(seen) < 4:
+        seen.add(task.integer(6))
+    seen.discard(0)
+    settings, d = SimpleNamespace(rate=options.get("rate", 0.5)), {"x": 1}
+    settings.rate *= 2
+    d.update(x=2.5, y=None)
+    pairs = (
+        list(itertools.product(range(2), repeat=2)),
+        [a * b for a, b in itertools.combinations([2, 3, 5], 2)],
+    )
+    return (
+        [k in seen for k in range(6)],
+        len(set([1, 1.0, 2])),
+        settings.rate,
+        d,
+        pair._replace(index=3),
+        pairs,
+    )
 
 
 def exceptions_are_caught(task):

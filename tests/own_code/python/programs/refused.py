@@ -68,7 +68,7 @@ def single_precision(task):
 
 
 def a_library(task):
-    return distance.euclidean(task.lower, task.upper)  # scipy.spatial.distance.euclidean
+    return distance.euclidean(task.lower, task.upper)  # np.linalg.norm(a - b)
 
 
 def our_own_algorithm(task):

@@ -19,6 +19,7 @@ from lab.own_code.python.library.arrays.basics import (
     each,
     element_from,
     example,
+    fits,
     flat,
     full,
     is_array,
@@ -55,7 +56,7 @@ stands_for(np.zeros, np.empty)(lambda shape, dtype=None: full(shape, 0, element_
 stands_for(np.ones)(lambda shape, dtype=None: full(shape, 1, element_from(dtype, float)))
 stands_for(np.zeros_like, np.empty_like)(lambda a, dtype=None: np.full_like(a, 0, dtype))
 stands_for(np.ones_like)(lambda a, dtype=None: np.full_like(a, 1, dtype))
-stands_for(np.asarray, np.asanyarray)(lambda a, dtype=None: as_array(a, dtype))
+stands_for(np.asarray, np.asanyarray)(lambda a, dtype=None: np.array(a, dtype, copy=None))
 stands_for(np.atleast_1d)(lambda a: as_array((a,) if is_number(a) else a))
 stands_for(np.atleast_2d)(lambda a: _at_least_rows(a))
 stands_for(np.isscalar)(lambda x: is_number(x))
@@ -73,6 +74,8 @@ stands_for(np.size)(attribute(np.ndarray, "size")(lambda x: product(shape_of(ope
 
 @stands_for(np.array)
 def _array(object: Any, dtype: Any = None, *, copy: Any = True) -> Any:
+    if is_number(object):  # NumPy's array of no dimensions acts as its number does
+        return full(1, object, dtype)[0]
     return copied(object, dtype) if copy else as_array(object, dtype)
 
 
@@ -428,6 +431,15 @@ def _apply_along_axis(func1d: Any, axis: Fixed, arr: Any, *args: Any) -> Any:
 @stands_for(np.copyto)
 def _copy_to(dst: Any, src: Any) -> None:
     _into(dst, operand(src))
+
+
+@stands_for(np.broadcast_to)
+def _broadcast_to(array: Any, shape: Any) -> Any:
+    x, wanted = np.atleast_1d(array), as_shape(shape)
+    if x.ndim > len(wanted) or not fits(x.shape, wanted):
+        raise NeedsPython("an array cannot be broadcast to a shape")
+    own = tuple(pick(x.shape[i] == 1, 0, strides_of(x)[i]) for i in count_up(x.ndim))
+    return view(x, 0, wanted, (0,) * (len(wanted) - x.ndim) + own)
 
 
 @stands_for(np.nan_to_num)

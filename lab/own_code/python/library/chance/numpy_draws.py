@@ -216,6 +216,37 @@ def _integers(
     )
 
 
+@separate
+def _successes(rng: Any, trials: int, chance: float) -> Any:
+    """By inversion, which NumPy uses where few successes or few failures are expected."""
+    p = chance if chance <= 0.5 else 1.0 - chance
+    if not (p >= 0.0 and trials * p <= 30.0 and trials >= 0):
+        raise NeedsPython("a binomial draw has many trials, or its arguments are wrong")
+    if isinstance(rng, Generator) and (trials == 0 or chance == 0.0):
+        return 0
+    none, most = (
+        exp(trials * log(1.0 - p)),
+        min(trials, int(trials * p + 10.0 * sqrt(trials * p * (1.0 - p) + 1.0))),
+    )
+    count, density, left = 0, none, uniform(rng)
+    while left > density:
+        count += 1
+        if count > most:
+            count, density, left = 0, none, uniform(rng)
+        else:
+            left -= density
+            density = ((trials - count + 1) * p * density) / (count * (1.0 - p))
+    return count if chance <= 0.5 else trials - count
+
+
+@_both("binomial")
+def _binomial(rng: Any, n: Any, p: Any, size: Any = None) -> Any:
+    trials = whole(n)
+    if size is None and is_number(p):
+        return _successes(rng, trials, to_float(p))
+    return _draw_many(lambda x: _successes(rng, trials, to_float(x)), int, size, operand(p))
+
+
 @_both("shuffle")
 def _shuffle(rng: Any, x: Any) -> None:
     for i in range(len(x) - 1, 0, -1):
