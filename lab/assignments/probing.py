@@ -72,9 +72,10 @@ class Probe:
     @property
     def is_faint(self) -> bool:
         """Whether it keeps so little of the algorithm that it could be another method altogether."""
-        slips = [
-            rule.slip for rule in (self.assessment.rules if self.assessment else ()) if rule.status == "fail"
-        ]
+        rules = self.assessment.rules if self.assessment else []
+        slips = [rule.slip for rule in rules if rule.status == "fail"]
+        if all(rule.status == "skip" for rule in rules if rule.rule != "start"):
+            return True
         return len(slips) > 1 or (self.share < 0.5 and any(slip in _VAGUE_SLIPS for slip in slips))
 
     def could_be(self, wanted: Wanted) -> bool:
