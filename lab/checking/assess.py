@@ -10,12 +10,12 @@ import numpy as np
 from lab import algorithms
 from lab.checking.assessment import TITLES, Assessment, Outcome, RuleResult
 from lab.checking.recording import RunCrashed, RunOverran
-from lab.checking.rules import pso
 from lab.checking.rules.account import Account
 from lab.checking.rules.de import reader as de
 from lab.checking.rules.firefly import reader as firefly
 from lab.checking.rules.harmony import reader as harmony
 from lab.checking.rules.probing import Prober
+from lab.checking.rules.pso import reader as pso
 from lab.checking.rules.soma import reader as soma
 from lab.checking.rules.start import has_population
 from lab.checking.slips import VAGUE
@@ -59,7 +59,7 @@ def assess(
     found = _confirmed(algorithm, options, family, {**variant, **(declared or {})}, seed)
     if found.outcome == "unexplained" or (found.outcome == "departs" and found.share < 0.65):
         for other in FAMILIES:
-            if other != family and _assess(algorithm, options, other, None, seed).outcome == "follows":
+            if other != family and assess_once(algorithm, options, other, None, seed).outcome == "follows":
                 message = f"its points are those of {TITLES[other]}, not of {TITLES[family]}."
                 rule = RuleResult("points", "fail", message, "another-algorithm")
                 return Assessment(family, "unexplained", 0.0, rules=[rule], resembles=other)
@@ -70,7 +70,7 @@ def recognise(algorithm: Algorithm, options: Mapping[str, Any], *, seed: int = 0
     """Its assessment as the one of the five algorithms that it is, or None if it is none of them."""
     found = []
     for family in sorted(FAMILIES, key=lambda family: family not in algorithm.name.lower()):
-        found.append(_assess(algorithm, options, family, {}, seed))
+        found.append(assess_once(algorithm, options, family, {}, seed))
         if found[-1].outcome == "follows":
             return found[-1]
     # Without the student's word for it, only an algorithm that keeps most of the rules is named.
@@ -84,16 +84,16 @@ def _confirmed(
     algorithm: Algorithm, options: Mapping[str, Any], family: str, declared: Mapping[str, Any], seed: int
 ) -> Assessment:
     """A fault must show on two of three sets of probes, so that one odd run decides nothing."""
-    first = _assess(algorithm, options, family, declared, seed)
+    first = assess_once(algorithm, options, family, declared, seed)
     if first.outcome in ("follows", "crashed"):
         return first
-    tries = [first, _assess(algorithm, options, family, declared, seed, 1)]
+    tries = [first, assess_once(algorithm, options, family, declared, seed, 1)]
     if tries[1].outcome != first.outcome or tries[1].share != first.share:
-        tries.append(_assess(algorithm, options, family, declared, seed, 2))
+        tries.append(assess_once(algorithm, options, family, declared, seed, 2))
     return sorted(tries, key=lambda each: (each.share, each.outcome == "follows"))[(len(tries) - 1) // 2]
 
 
-def _assess(
+def assess_once(
     algorithm: Algorithm,
     options: Mapping[str, Any],
     family: str,
@@ -101,7 +101,7 @@ def _assess(
     seed: int,
     attempt: int = 0,
 ) -> Assessment:
-    """With `declared` None, any parameter values pass."""
+    """One set of probes. With `declared` None, any parameter values pass."""
     reader, options = _READERS[family], algorithm.options(options)
     account = Account(declared or {}, {} if declared is None else options)
     try:

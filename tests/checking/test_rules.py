@@ -11,10 +11,14 @@ from mutants import load
 from right_versions import FOLDER, VERSIONS
 
 from lab import algorithms
-from lab.checking.assess import FAMILIES, assess, recognise
+from lab.checking.assess import FAMILIES, assess, assess_once, recognise
 from lab.checking.assessment import Assessment
 from lab.own_code import plugins
 from problems.errors import InputError
+
+PLAINEST = [
+    each for each in VERSIONS if each.family in FAMILIES[:3] and "loops" in each.source and not each.options
+]
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +38,7 @@ def slips(found):
     return [rule.slip for rule in found.rules if rule.status == "fail"]
 
 
-@pytest.mark.parametrize(("seed", "version"), list(enumerate(VERSIONS)), ids=str)
+@pytest.mark.parametrize(("seed", "version"), list(enumerate(VERSIONS + 2 * PLAINEST)), ids=str)
 def test_a_right_version_follows_the_rules_and_its_reading_is_named(programs, seed, version):
     if version.source.endswith(".cpp") and not shutil.which("g++"):
         pytest.skip("needs g++")
@@ -90,7 +94,7 @@ SLIPS = [
 
 @pytest.mark.parametrize(("file", "old", "new", "slip"), SLIPS)
 def test_a_slip_is_named_and_costs_part_of_the_share(file, old, new, slip):
-    found = assess(edited(file, old, new), {}, file.partition("_")[0], seed=len(old))
+    found = assess_once(edited(file, old, new), {}, file.partition("_")[0], {}, len(old))
     assert slip in slips(found)
     assert found.outcome == "departs" and 0 < found.share < 1
 
