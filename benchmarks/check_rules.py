@@ -1,7 +1,7 @@
 """How often `heurlab check` is right, as the tables of docs/checking.md.
 
 python benchmarks/check_rules.py right --seeds 100     about 0.5 s a version and seed
-python benchmarks/check_rules.py mutants               about 6 minutes
+python benchmarks/check_rules.py mutants               about 1.5 s a mutant, of some 500
 """
 
 import argparse

@@ -176,6 +176,11 @@ def _other_constants(formula: Formula, points: Any, values: Any) -> Iterator[Edi
             yield with_factor(factor)[n]
 
 
+def _rarity(edit: Edit) -> bool:
+    """Who divides whole numbers once tends to do so twice."""
+    return edit.hint != _WHOLE_DIVISION
+
+
 def explain(
     formula: Formula, points: Any, values: Any, slack: Any, fits: Callable[[Formula], bool], most: int
 ) -> list[Edit]:
@@ -194,8 +199,8 @@ def explain(
         if found := next((edit for edit in group if works(edit.formula)), None):
             return [found]
     seen: set[Formula] = set()
-    for first in singles if most > 1 else ():
-        for second in edits(first.formula):
+    for first in sorted(singles, key=_rarity) if most > 1 else ():
+        for second in sorted(edits(first.formula), key=_rarity):
             if second.formula not in seen and works(second.formula):
                 return [first, second]
             seen.add(second.formula)
