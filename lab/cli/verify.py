@@ -15,7 +15,7 @@ _SECONDS = Whole(1, 10**7)
 def verification_options(command: Command) -> Command:
     """The options that `verify` and `grade` share. Each is a field of `verification.Settings`."""
     options = (
-        click.option("--sample", type=Whole(0), metavar="N", help="Replay N runs, drawn afresh each time."),
+        click.option("--sample", type=Whole(0), metavar="N", help="Replay only N runs, chosen at random."),
         click.option(
             "--run-code", is_flag=True, help="Run the student's own code, under limits. This is no sandbox."
         ),
@@ -23,22 +23,27 @@ def verification_options(command: Command) -> Command:
             "--time-limit",
             type=_SECONDS,
             metavar="S",
-            help="Seconds of replay for a submission. [default: 600]",
+            help="The seconds that the replay of one submission may take. [default: 600]",
         ),
         click.option(
             "--run-limit",
             type=_SECONDS,
             metavar="S",
-            help="Seconds for one run of its own code. [default: 30]",
+            help="The seconds that one run of the student's code may take. [default: 30]",
         ),
         click.option(
             "--memory-limit",
             type=Whole(256),
             metavar="MB",
-            help="Memory for its own code. [default: 2048]",
+            help="The memory that the student's code may use. [default: 2048]",
         ),
-        click.option("--workers", type=Whole(1, 1024), metavar="N", help="Processes. [default: all cores]"),
-        click.option("--json", "as_json", is_flag=True, help="Print JSON alone on stdout."),
+        click.option(
+            "--workers",
+            type=Whole(1, 1024),
+            metavar="N",
+            help="How many processes replay runs. [default: one for each core]",
+        ),
+        click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON, and nothing else."),
     )
     for option in reversed(options):
         command = option(command)
@@ -55,8 +60,9 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 def command(source: Path, as_json: bool, **options: Any) -> None:
     """Check that stored results are real.
 
-    Evaluates every stored point, replays the runs from their seeds, and checks that the summary and the
-    report's tables follow from them. Exits with 1 if a check fails.
+    It evaluates every stored point, and makes the runs again from their seeds. It then checks that the
+    summary, the report's generated text and the numbers in its PDF follow from those runs. The exit status
+    is 1 if a check fails.
     """
     from rich.console import Console
     from rich.progress import Progress

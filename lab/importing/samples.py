@@ -2,25 +2,21 @@
 
 import math
 import re
-from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 from lab.importing import vocabulary
-from lab.importing.columns import COUNTERS, Column, as_results, is_column, read_dimension, understand_columns
+from lab.importing.columns import COUNTERS, Column, as_results, is_column, understand_columns
 from lab.importing.cutting.tables import Table, skip_line
 from lab.importing.doubts.series import fall_together, settle_series
 from lab.importing.doubts.shape import check_shape
-from lab.importing.identity import label_key
 from lab.importing.model import AXES, Field, Key, Row, Run, Sample, as_text
-from lab.importing.numbers import decimal_mark, is_missing, is_number, number, rough_number, whole_number
+from lab.importing.numbers import decimal_mark, is_missing, is_number, number, rough_number
 from lab.importing.questions import Doubt, answer
+from lab.importing.row_names import RowNames
 from lab.importing.series import Series
 from lab.importing.settings import Settings
 from lab.importing.vocabulary import COSTS, SECONDS_IN, STATISTICS, heading
-from problems.naming import fold, unknown
-
-_FEW = 1  # more lines than this without a name are not to be skipped, but to be named
+from problems.naming import unknown
 
 
 def read_samples(table: Table, known: Key, settings: Settings, notices: list[str]) -> list[Sample]:
@@ -69,7 +65,6 @@ class _Reader:
     series: dict[tuple[Key, object], Series] = field(default_factory=dict)
     summaries: dict[Key, dict[str, float]] = field(default_factory=dict)
     gaps: list[int] = field(default_factory=list)
-    spellings: dict[str, str] = field(default_factory=dict)
 
     def samples(self) -> list[Sample]:
         place = self.table.place
@@ -83,7 +78,7 @@ class _Reader:
         )
         for column in self.columns:
             column.decimal = self.decimal
-        keys = self._row_keys(rows)
+        keys = RowNames(self.table, self.columns, self.known, self.settings).keys(rows)
         check_shape(self.table, self.columns, rows, keys, self.settings)
         values = self._having("value")
         self.rows_are_traces = len({column.key for column in values}) == 1 and fall_together(
@@ -121,76 +116,6 @@ class _Reader:
             else:
                 rows.append(row)
         return rows
-
-    def _row_keys(self, rows: list[Row]) -> list[Key]:
-        keys = [Key()] * len(rows)
-        for axis in AXES:
-            # Words before numbers: "DE 3", not "3 DE".
-            columns = sorted(self._having(axis), key=lambda column: (column.told, column.numeric))
-            # An algorithm may have no strategy, so only the first column must be filled in.
-            written = [self._filled_down(column, rows) for column in columns[:1]]
-            written += [[row.at(column.index) for row in rows] for column in columns[1:]]
-            for fields in written:
-                for name, _ in Counter(map(as_text, fields)).most_common():
-                    self.spellings.setdefault(label_key(name), name)
-            for index, row in enumerate(rows if columns else ()):
-                keys[index] = keys[index].completed_by(
-                    self._key(columns, [each[index] for each in written], row)
-                )
-        return keys
-
-    def _filled_down(self, column: Column, rows: list[Row]) -> list[Field]:
-        """A name that is written once for a group of rows, as merged cells leave it, holds for them all."""
-        fields = [row.at(column.index) for row in rows]
-        grouped = fields[:1] != [""] and not any(a == b != "" for a, b in pairwise(fields))
-        for index, row in enumerate(rows):
-            if fields[index] == "" and grouped:
-                fields[index] = fields[index - 1]
-            elif is_missing(fields[index]):
-                raise Doubt(
-                    f"{self.table.place}, line {row.line}: the {column.role} is missing in {column}.",
-                    skip_line(row, "the line is no result") if sum(map(is_missing, fields)) <= _FEW else None,
-                    line=row.line,
-                )
-        return fields
-
-    def _key(self, columns: list[Column], values: list[Field], row: Row) -> Key:
-        axis = str(columns[0].role)
-        if axis == "dimension":
-            return Key(dimension=read_dimension(values[0], f"{self.table.place}, line {row.line}"))
-        parts = [
-            self._name(column, value)
-            for column, value in zip(columns, values, strict=True)
-            if not is_missing(value)
-        ]
-        # A number or a strategy alone names nothing, so the name that is known from elsewhere leads.
-        kind = heading(columns[0].title).role
-        numbered = vocabulary.variant_number(parts[0])
-        if numbered and self.known.algorithm:
-            parts[0] = numbered
-        if (
-            numbered
-            or kind in ("variant", "instance")
-            or (is_number(values[0]) and not vocabulary.is_problem(parts[0]))
-        ):
-            lead = getattr(self.settings, axis) or getattr(self.known, axis)
-            lead = lead or (is_number(parts[0]) and (columns[0].title or axis))
-            parts = [lead, *parts] if lead and not fold(parts[0]).startswith(fold(lead)) else parts
-        name = " ".join(parts)
-        found = heading(name)
-        if len(parts) == 1 and found.role is None and found.key.dimension and getattr(found.key, axis):
-            return found.key  # "Sphere D=10"
-        return Key(problem=name) if axis == "problem" else Key(algorithm=name)
-
-    def _name(self, column: Column, value: Field) -> str:
-        name, kind = as_text(value), heading(column.title).role
-        name = name.removesuffix(".0") if is_number(value) else name  # as a spreadsheet may write it
-        is_course_number = kind != "instance" and len(self._having("problem")) == 1
-        if column.role == "problem" and is_course_number and whole_number(value) is not None:
-            name = f"f{whole_number(value)}"
-        elif is_number(value) and column.title and kind not in ("algorithm", "variant"):
-            name = f"{column.title} {name}"  # "F 0.5", "instance 3"
-        return self.spellings.setdefault(label_key(name), name)
 
     def _read_row(self, row: Row, row_key: Key) -> None:
         by_key: dict[Key, list[Column]] = {}
