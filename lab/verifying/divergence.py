@@ -13,7 +13,7 @@ from lab.results.records import History, Run
 from lab.study.study import Code, RunKey
 from lab.verifying.findings import Check, Standing, Verification
 from lab.verifying.own_runs import Replayer
-from lab.verifying.replay import difference, is_portable
+from lab.verifying.replay import difference
 from lab.verifying.rounding import is_close
 from lab.verifying.rows import Stored
 
@@ -26,14 +26,12 @@ def judge_replays(
 ) -> Standing | None:
     """Give each replayed run its standing. Returns the doubt that falls on the code's other runs too."""
     here = manifest.made_here(stored.results.manifest)
-    study = stored.results.study
     differing: dict[RunKey, tuple[Run, History]] = {}
     faults: dict[RunKey, tuple[Check, str]] = {}
     for again, history in results:
         key = again.key
         fault = difference(stored, again, history)
-        exact = here or is_portable(study, key)
-        if fault is None or (not exact and is_close(stored.rows[key].best, again.best)):
+        if fault is None or (not here and is_close(stored.rows[key].best, again.best)):
             stored.standings[key] = Standing.TRUE
         else:
             differing[key], faults[key] = (again, history), fault
@@ -45,12 +43,13 @@ def judge_replays(
     changed = [file for code in distinct for file in sources.changed_files(code, stored.results.folder)]
     # Another compiler draws other numbers from the same seed, so a program may differ in every run.
     all_of_a_program = len(differing) == len(results) and any(code.kind == "command" for code in distinct)
-    rounded = [key for key in differing if all_of_a_program or not (here or is_portable(study, key))]
+    may_be_rounding = all_of_a_program or not here
     head = f"{name}: {len(differing):,} of {len(results):,} replayed runs differ from the stored ones"
     lean = sum(stored.rows[key].best < again.best for key, (again, _) in differing.items())
     evidence = f"In {lean:,} of them the stored value is the better one; by chance it is in about half."
+    if all(code.compiled for code in distinct):
+        evidence += " heurlab compiled this code, so rounding is an unlikely cause."
 
-    doubt, doubted = None, list(differing)
     if not _repeats(differing, replayer):
         doubt = Standing.UNSEEDED
         found.leave(
@@ -58,18 +57,18 @@ def judge_replays(
             f"{head}, but it gives other results each time, so it depends on something that the seed does "
             "not set, such as the clock, an unseeded generator, a global variable or the order of a set.",
         )
-    elif changed and (not rounded or len(differing) == len(results)):
+    elif changed and (not may_be_rounding or len(differing) == len(results)):
         doubt = Standing.EDITED
         found.leave(Check.OWN, f"{head}, but {', '.join(changed)} was edited after the runs were made.")
+    elif may_be_rounding:
+        doubt = Standing.ROUNDING
+        where = "another compiler may have built it" if here else "they were made on another machine"
+        found.leave(Check.ROUNDING, f"{head}, but {where}, whose arithmetic may differ. {evidence}")
     else:
-        doubted = list(differing) if changed else rounded
-        if doubted:
-            doubt = Standing.ROUNDING
-            where = "another compiler may have built it" if here else "they were made on another machine"
-            found.leave(Check.ROUNDING, f"{head}, but {where}, whose arithmetic may differ. {evidence}")
-    stored.standings |= dict.fromkeys(doubted, doubt) if doubt else {}
-    for key in sorted(faults.keys() - doubted):
-        stored.fail(found, *faults[key], key)
+        for key in sorted(faults):
+            stored.fail(found, *faults[key], key)
+        return None
+    _doubt(list(differing), doubt, stored)
     return doubt
 
 

@@ -104,12 +104,16 @@ def replay_built_in(
 
 
 def is_portable(study: Study, key: RunKey) -> bool:
-    """Whether the run has the same bits on every machine."""
+    """Whether the run is sure to have the same bits on every machine.
+
+    Compiled Python nearly always has, but its file may work out a constant with the platform's maths, and
+    a run with very large whole numbers falls back to plain Python.
+    """
     algorithm, problem = study.algorithm(key.algorithm), study.problem(key.problem)
     assert algorithm and problem  # reading study.json has made sure
-    return (algorithm.code.compiled if algorithm.code else algorithms.get(algorithm.name).portable) and (
-        problem.code.compiled if problem.code else catalog.find(problem.name).portable
-    )
+    if algorithm.code or problem.code:
+        return False
+    return algorithms.get(algorithm.name).portable and catalog.find(problem.name).portable
 
 
 def difference(stored: Stored, again: Run, history: History) -> tuple[Check, str] | None:

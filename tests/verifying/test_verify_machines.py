@@ -61,6 +61,15 @@ def test_a_run_of_plain_python_is_false_only_where_the_arithmetic_is_the_same(tm
     assert (own, found.ok) == ([Standing.TRUE, standing, Standing.TRUE], standing is Standing.ROUNDING)
 
 
+def test_compiled_python_from_another_machine_is_in_doubt_with_a_hint(tmp_path):
+    project = project_of(tmp_path, SEARCH)
+    forge(project / "results", KEY)
+    move_to_another_machine(project, maths="other")
+    found, own = standings(project)
+    assert (found.ok, own[1]) == (True, Standing.ROUNDING)
+    assert "rounding is an unlikely cause" in found.unverified[0].message
+
+
 def test_code_that_depends_on_the_order_of_a_set_is_not_called_forged(tmp_path):
     project = project_of(tmp_path, OVER_A_SET)
     forge(project / "results", KEY)  # as a run would differ that was made under another hash seed
