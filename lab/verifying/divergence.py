@@ -47,7 +47,8 @@ def judge_replays(
     head = f"{name}: {len(differing):,} of {len(results):,} replayed runs differ from the stored ones"
     lean = sum(stored.rows[key].best < again.best for key, (again, _) in differing.items())
     evidence = f"In {lean:,} of them the stored value is the better one; by chance it is in about half."
-    if all(code.compiled for code in distinct):
+    is_compiled = all(code.compiled for code in distinct)
+    if is_compiled:
         evidence += " heurlab compiled this code, so rounding is an unlikely cause."
 
     if not _repeats(differing, replayer):
@@ -57,12 +58,13 @@ def judge_replays(
             f"{head}, but it gives other results each time, so it depends on something that the seed does "
             "not set, such as the clock, an unseeded generator, a global variable or the order of a set.",
         )
-    elif changed and (not may_be_rounding or len(differing) == len(results)):
+    elif changed and (here or (is_compiled and len(differing) == len(results))):
         doubt = Standing.EDITED
         found.leave(Check.OWN, f"{head}, but {', '.join(changed)} was edited after the runs were made.")
     elif may_be_rounding:
         doubt = Standing.ROUNDING
         where = "another compiler may have built it" if here else "they were made on another machine"
+        evidence += f" {', '.join(changed)} was also edited after the runs were made." * bool(changed)
         found.leave(Check.ROUNDING, f"{head}, but {where}, whose arithmetic may differ. {evidence}")
     else:
         for key in sorted(faults):
@@ -83,7 +85,11 @@ def check_values(
         stored.standing(key) is Standing.TRUE for key in off
     ):
         found.notes.append(f"{name} gives a point other values each time, so only a replay checks its runs.")
-    elif off and sources.changed_files(code, stored.results.folder):
+    elif (
+        off
+        and manifest.made_here(stored.results.manifest)
+        and sources.changed_files(code, stored.results.folder)
+    ):
         _doubt(off, Standing.EDITED, stored)
         found.leave(Check.OWN, f"{name}: {len(off):,} points give other values, but its source was edited.")
     elif off and not manifest.made_here(stored.results.manifest):

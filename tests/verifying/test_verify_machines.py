@@ -84,6 +84,13 @@ def test_runs_of_code_that_was_changed_since_are_told_apart(tmp_path):
     assert (found.ok, own) == (True, [Standing.EDITED] * 3)
 
 
+def test_an_edit_is_not_blamed_for_what_another_machine_may_have_done(tmp_path):
+    project = project_of(tmp_path, PLAIN)
+    replace_in(project / "mine.py", "uniform(-1, 1", "uniform(-2, 2")
+    move_to_another_machine(project, maths="other")
+    assert standings(project)[1] == [Standing.ROUNDING] * 3
+
+
 def test_a_noisy_objective_that_replays_is_true(tmp_path):
     noisy = "import numpy as np\ndef noisy(x):\n    return (x * x).sum() + np.random.normal()\n"
     problems = '[{name = "mine.py:noisy", bounds = [-5, 5]}]'
