@@ -1,5 +1,10 @@
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# A shell starts a background job with Ctrl-C ignored, and the tests of Ctrl-C would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Seeded and untimed: a first example may have to compile.
 settings.register_profile(
