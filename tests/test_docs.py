@@ -22,7 +22,7 @@ SAMPLES = ROOT / "tests/importing/samples"
 EXAMPLE = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 # These take minutes, or are what runs this test.
-NOT_RUN = ("pip install", "python benchmarks/")
+NOT_RUN = ("python3 -m venv", "pip install", "python benchmarks/")
 SHORTENED = {"heurlab reproduce": "heurlab reproduce acs --runs 1 --workers 1"}
 SMALL_STUDY = (
     "heurlab run --algorithms de,pso --problems sphere --dimensions 10 --runs 3 --no-report --workers 1"

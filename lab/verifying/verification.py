@@ -36,7 +36,7 @@ def verify(source: Path, settings: Settings, progress: Progress | None = None) -
             folder, remarks = _copy_with_code(source.resolve(), root, settings.run_code)
         else:
             upload = Upload(source.resolve(), source.name if source.suffix else f"{source.name}.zip")
-            beside = source.with_suffix(".pdf")  # `heurlab submit` writes the two side by side
+            beside = source.parent / f"{source.stem}.pdf"  # `heurlab submit` writes the two side by side
             uploads = [
                 upload,
                 *[Upload(beside.resolve(), beside.name)] * (source.is_file() and beside.is_file()),

@@ -175,8 +175,8 @@ def test_a_program(tmp_path, monkeypatch, body, status, words):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ([], "give --problem"),
-        (["--function", "mine.py:f"], "give --problem"),
+        ([], "or --problem NAME"),
+        (["--function", "mine.py:f"], "or --problem NAME"),
         (["--problem", "sfere", "--command", "x"], "sphere"),
         (["--problem", "sphere", "--function", "absent.py:f"], "no file"),
         (["--problem", "sphere", "--command", "./absent"], "cannot find"),

@@ -277,11 +277,11 @@ def test_imported_runs_are_listed_apart(results, tmp_path):
 
 def test_what_is_no_results_folder_is_bad_input(results, tmp_path):
     (tmp_path / "broken.zip").write_bytes(b"PK\x03\x04 cut short")
-    edit_json(results / "study.json", lambda study: study.update(format=2))
+    edit_json(results / "study.json", lambda study: study.update(format=99))
     for source, message in (
         (tmp_path / "broken.zip", "damaged"),
         (results / "report", "no study.json"),
-        (results, "format 2"),
+        (results, "format 99"),
     ):
         result = heurlab("verify", source)
         assert (result.exit_code, message in result.stderr) == (2, True)
