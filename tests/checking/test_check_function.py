@@ -176,7 +176,7 @@ def test_a_program(tmp_path, monkeypatch, body, status, words):
     ("words", "cause"),
     [
         ([], "or --problem NAME"),
-        (["--function", "mine.py:f"], "or --problem NAME"),
+        (["--function", "mine.py:f"], "give --problem"),
         (["--problem", "sfere", "--command", "x"], "sphere"),
         (["--problem", "sphere", "--function", "absent.py:f"], "no file"),
         (["--problem", "sphere", "--command", "./absent"], "cannot find"),
